@@ -1,0 +1,36 @@
+"""What the interpreter needs to know of an oracle in order to inline a call to it."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from enum import Enum
+from typing import TYPE_CHECKING, Any, Final
+
+if TYPE_CHECKING:
+    from qfunc._types import Type
+
+
+class _NoValue(Enum):
+    """An enum, so that the marker keeps its identity when it is pickled or copied."""
+
+    NO_VALUE = 0
+
+    def __repr__(self) -> str:
+        return self.name
+
+
+NO_VALUE: Final = _NoValue.NO_VALUE
+
+
+class OracleCallee:
+    """An oracle as its callers see it.
+
+    A call binds its arguments to `parameters` (in order, or by name), adds `bound`, and runs
+    `function`. The result is `on_error` if that raises, and is then wrapped to `returns`.
+    """
+
+    function: Callable[..., Any]
+    parameters: Mapping[str, Type]
+    bound: Mapping[str, object]
+    returns: Type | None
+    on_error: object
