@@ -1,0 +1,350 @@
+"""Building the word graph, with constants folded and equal nodes shared."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+from qfunc._words import ranges
+from qfunc._words.evaluation import signed as read_signed
+from qfunc._words.nodes import Op, Origin, TooLarge, Value, Word, bounds, is_boolean
+
+MAX_WIDTH = 1 << 16
+MAX_TOFFOLIS = 4_000_000
+
+
+class Graph:
+    """Each method gives Python's result on its operands: an `int` if that is known, else a `Word`.
+
+    `max_width` bounds every word as it is built. `max_toffolis` bounds the circuits made later.
+    """
+
+    def __init__(self, max_width: int = MAX_WIDTH, max_toffolis: int = MAX_TOFFOLIS) -> None:
+        self.max_width = max_width
+        self.max_toffolis = max_toffolis
+        self.inputs: list[Word] = []
+        self.origin: Origin = None
+        self._words: dict[tuple[Op, tuple[Value, ...]], Word] = {}
+
+    def __len__(self) -> int:
+        return len(self._words)
+
+    def input(self, width: int, signed: bool = False) -> Word:
+        self._check_width(width)
+        word = self._node(Op.INPUT, (len(self.inputs),), *ranges.of_width(width, signed))
+        assert isinstance(word, Word)
+        self.inputs.append(word)
+        return word
+
+    # Arithmetic
+
+    def add(self, a: Value, b: Value) -> Value:
+        a, b = _ordered(a, b)
+        if isinstance(a, int):
+            return a + bounds(b)[0]
+        if isinstance(b, Word):
+            return self._node(Op.ADD, (a, b), a.lo + b.lo, a.hi + b.hi)
+        if a.op is Op.ADD and isinstance(a.args[1], int):
+            return self.add(a.args[0], a.args[1] + b)
+        return self._node(Op.ADD, (a, b), a.lo + b, a.hi + b) if b else a
+
+    def sub(self, a: Value, b: Value) -> Value:
+        if isinstance(b, int):
+            return self.add(a, -b)
+        if a is b:
+            return 0
+        if b.op is Op.SUB and b.args[0] == a:
+            return b.args[1]
+        lo, hi = bounds(a)
+        return self._node(Op.SUB, (a, b), lo - b.hi, hi - b.lo)
+
+    def mul(self, a: Value, b: Value) -> Value:
+        a, b = _ordered(a, b)
+        if isinstance(a, int):
+            return a * bounds(b)[0]
+        if isinstance(b, int):
+            if _is_power_of_two(b):
+                return self.shl(a, b.bit_length() - 1)
+            if a.op is Op.MUL and isinstance(a.args[1], int):
+                return self.mul(a.args[0], a.args[1] * b)
+        elif is_boolean(a) or is_boolean(b):
+            return self.select(a, b, 0) if is_boolean(a) else self.select(b, a, 0)
+        lo, hi = ranges.product(bounds(a), bounds(b))
+        return self._node(Op.MUL, (a, b), max(lo, 0) if a is b else lo, hi)
+
+    def floordiv(self, a: Value, b: Value) -> Value:
+        """Unspecified where `b` is 0."""
+        if b == 0:
+            return 0
+        if isinstance(b, int) and _is_power_of_two(b):
+            return self.shr(a, b.bit_length() - 1)
+        lo, hi = ranges.quotient(bounds(a), bounds(b))
+        if lo == hi or (bounds(a)[0] >= 0 and bounds(b)[0] >= 0):
+            return self._node(Op.DIV, (a, b), lo, hi)
+        return self.assume(self._signed_divmod(a, b)[0], lo, hi)
+
+    def mod(self, a: Value, b: Value) -> Value:
+        """Unspecified where `b` is 0."""
+        if b == 0:
+            return 0
+        if isinstance(b, int) and _is_power_of_two(b):
+            return self.and_(a, b - 1)
+        least, most = ranges.quotient(bounds(a), bounds(b))
+        lo, hi = ranges.remainder(bounds(a), bounds(b))
+        if least == most:
+            return self.assume(self.sub(a, self.mul(b, least)), lo, hi)
+        if bounds(a)[0] >= 0 and bounds(b)[0] >= 0:
+            return self._node(Op.MOD, (a, b), lo, hi)
+        return self.assume(self._signed_divmod(a, b)[1], lo, hi)
+
+    def _signed_divmod(self, a: Value, b: Value) -> tuple[Value, Value]:
+        """Negate both if b < 0; then for a < 0, a // b is ~(~a // b) and a % b is b + ~(~a % b)."""
+        flip = self.lt(b, 0)
+        a, b = self._negated_if(flip, a), self._negated_if(flip, b)
+        b = self.assume(b, 0, bounds(b)[1])
+        lo, hi = bounds(a)
+        sign = self.shr(a, ranges.width_of(lo, hi))
+        magnitude = self.assume(self.xor(a, sign), 0, max(~lo, hi))
+        quotient = self.xor(self.floordiv(magnitude, b), sign)
+        rest = self.add(self.xor(self.mod(magnitude, b), sign), self.and_(b, sign))
+        return quotient, self._negated_if(flip, self.assume(rest, 0, bounds(b)[1]))
+
+    def _negated_if(self, condition: Value, a: Value) -> Value:
+        if isinstance(condition, int):
+            return self.sub(0, a) if condition else a
+        lo, hi = bounds(a)
+        negated = self.add(self.xor(a, self.select(condition, -1, 0)), condition)
+        return self.assume(negated, min(lo, -hi), max(hi, -lo))
+
+    # Bits
+
+    def and_(self, a: Value, b: Value) -> Value:
+        a, b = _ordered(a, b)
+        if isinstance(a, int):
+            return a & bounds(b)[0]
+        if isinstance(b, Word):
+            if a is b:
+                return a
+            if _is_negation(b, a):
+                return 0
+        elif b == -1 or (a.lo >= 0 and not ~b & ((1 << a.width) - 1)):
+            return a
+        elif a.lo >= 0 and not b & ((1 << a.width) - 1):
+            return 0
+        elif a.op is Op.AND and isinstance(a.args[1], int):
+            return self.and_(a.args[0], a.args[1] & b)
+        return self._node(Op.AND, (a, b), *ranges.conjunction((a.lo, a.hi), bounds(b)))
+
+    def or_(self, a: Value, b: Value) -> Value:
+        a, b = _ordered(a, b)
+        if isinstance(a, int):
+            return a | bounds(b)[0]
+        if a is b or b == 0:
+            return a
+        if b == -1:
+            return -1
+        if isinstance(b, Word) and _is_negation(b, a):
+            return 1
+        return self._node(Op.OR, (a, b), *ranges.disjunction((a.lo, a.hi), bounds(b)))
+
+    def xor(self, a: Value, b: Value) -> Value:
+        a, b = _ordered(a, b)
+        if isinstance(a, int):
+            return a ^ bounds(b)[0]
+        if a is b:
+            return 0
+        if b == 0:
+            return a
+        if isinstance(b, int) and a.op is Op.XOR and isinstance(a.args[1], int):
+            return self.xor(a.args[0], a.args[1] ^ b)
+        return self._node(Op.XOR, (a, b), *ranges.difference((a.lo, a.hi), bounds(b)))
+
+    def not_(self, condition: Value) -> Value:
+        """The opposite of a boolean."""
+        return self.xor(condition, 1)
+
+    def shl(self, a: Value, distance: int) -> Value:
+        if distance == 0 or a == 0:
+            return a
+        self._check_width(distance)
+        lo, hi = bounds(a)
+        return self._node(Op.SHL, (a, distance), lo << distance, hi << distance)
+
+    def shr(self, a: Value, distance: int) -> Value:
+        if isinstance(a, int):
+            return a >> distance
+        if distance == 0:
+            return a
+        if a.op is Op.SHR:
+            return self.shr(a.args[0], a.constant(1) + distance)
+        distance = min(distance, a.width)
+        return self._node(Op.SHR, (a, distance), a.lo >> distance, a.hi >> distance)
+
+    def wrap(self, a: Value, width: int, signed: bool = False) -> Value:
+        """The low `width` bits of `a`."""
+        self._check_width(width)
+        lo, hi = ranges.of_width(width, signed)
+        if not signed:
+            return self.and_(a, hi)
+        if isinstance(a, int):
+            return read_signed(a, width)
+        return a if lo <= a.lo and a.hi <= hi else self._node(Op.SIGNED, (a, width), lo, hi)
+
+    # Comparisons and choices
+
+    def lt(self, a: Value, b: Value) -> Value:
+        (a_lo, a_hi), (b_lo, b_hi) = bounds(a), bounds(b)
+        if a_hi < b_lo:
+            return 1
+        if a_lo >= b_hi or a is b:
+            return 0
+        if isinstance(a, int):
+            return self.not_(self.lt(b, a + 1))
+        if isinstance(b, int):
+            if a.op is Op.ADD and isinstance(a.args[1], int):
+                return self.lt(a.args[0], b - a.args[1])
+            if a.op is Op.TABLE:
+                return self.table(a.args[0], [int(entry < b) for entry in _entries(a)])
+            if b == a_hi:
+                return self.not_(self.eq(a, b))
+            if b == a_lo + 1:
+                return self.eq(a, a_lo)
+        return self._node(Op.LT, (a, b), 0, 1)
+
+    def eq(self, a: Value, b: Value) -> Value:
+        a, b = _ordered(a, b)
+        (a_lo, a_hi), (b_lo, b_hi) = bounds(a), bounds(b)
+        if a_hi < b_lo or b_hi < a_lo:
+            return 0
+        if isinstance(a, int) or a is b:
+            return 1
+        if is_boolean(a) and is_boolean(b):
+            return self.xor(a, self.not_(b)) if isinstance(b, int) else self.not_(self.xor(a, b))
+        if isinstance(b, int):
+            if a.op is Op.ADD and isinstance(a.args[1], int):
+                return self.eq(a.args[0], b - a.args[1])
+            if a.op in (Op.SUB, Op.XOR) and b == 0:
+                return self.eq(*a.args)
+            if a.op is Op.TABLE:
+                return self.table(a.args[0], [int(entry == b) for entry in _entries(a)])
+            if a.op is Op.SELECT and isinstance(a.args[1], int) and isinstance(a.args[2], int):
+                return self.select(a.args[0], int(a.args[1] == b), int(a.args[2] == b))
+        return self._node(Op.EQ, (a, b), 0, 1)
+
+    def select(self, condition: Value, a: Value, b: Value) -> Value:
+        """`a` if the boolean `condition` is 1, else `b`."""
+        if isinstance(condition, int):
+            return a if condition else b
+        if condition.op is Op.XOR and condition.args[1] == 1:
+            condition, a, b = condition.args[0], b, a
+            assert isinstance(condition, Word)
+        a, b = _given(condition, 1, a), _given(condition, 0, b)
+        if a == b:
+            return a
+        if is_boolean(a) and is_boolean(b):
+            if isinstance(b, int):
+                return self.or_(self.not_(condition), a) if b else self.and_(condition, a)
+            if isinstance(a, int):
+                return self.or_(condition, b) if a else self.and_(self.not_(condition), b)
+        lo, hi = ranges.union(bounds(a), bounds(b))
+        update = self._conditional_update(condition, True, a, b)
+        if update is None:
+            update = self._conditional_update(condition, False, b, a)
+        if update is not None:
+            return self.assume(update, lo, hi)
+        return self._node(Op.SELECT, (condition, a, b), lo, hi)
+
+    def _conditional_update(
+        self, condition: Word, when: bool, new: Value, old: Value
+    ) -> Value | None:
+        """Turn `old + step if c else old` into `old + (step if c else 0)`.
+
+        A constant step then needs no multiplexer, and a run of such updates is one sum. An update
+        that is older than the condition is probably used elsewhere too, so it stays as it is.
+        """
+        if isinstance(new, int) or isinstance(old, int) or new.serial < condition.serial:
+            return None
+        mask: Value = -1
+        if new.op is Op.AND and isinstance(new.args[1], int) and isinstance(new.args[0], Word):
+            if old.lo < 0 or ~new.args[1] & ((1 << old.width) - 1):
+                return None
+            mask, new = new.args[1], new.args[0]
+        if new.op not in (Op.ADD, Op.SUB, Op.XOR):
+            return None
+        start, step = new.args
+        if new.op is not Op.SUB and _unassumed(step) is _unassumed(old):
+            start, step = step, start
+        if _unassumed(start) is not _unassumed(old):
+            return None
+        if new.op is Op.SUB and isinstance(step, Word) and step.width >= old.width - 1:
+            return None  # such a subtraction usually shares its carries with the condition
+        step = self.select(condition, step, 0) if when else self.select(condition, 0, step)
+        apply = {Op.ADD: self.add, Op.SUB: self.sub, Op.XOR: self.xor}[new.op]
+        return self.and_(apply(_unassumed(old), step), mask)
+
+    def table(self, index: Value, entries: Sequence[int]) -> Value:
+        """`entries[index]`; unspecified unless 0 <= index < len(entries)."""
+        lo, hi = bounds(index)
+        lo, hi = max(lo, 0), min(hi, len(entries) - 1)
+        if lo > hi:
+            return 0
+        possible = entries[lo : hi + 1]
+        if hi - lo == 1:
+            return self.select(self.and_(self.xor(index, lo), 1), possible[1], possible[0])
+        return self._node(Op.TABLE, (index, *entries[: hi + 1]), min(possible), max(possible))
+
+    def assume(self, a: Value, lo: int, hi: int) -> Value:
+        """`a` with a narrower range, at no cost; unspecified where `a` is outside that range."""
+        if isinstance(a, int) or (lo <= a.lo and a.hi <= hi):
+            return a
+        lo, hi = max(lo, a.lo), min(hi, a.hi)
+        if lo > hi:
+            return a.lo
+        return self._node(Op.ASSUME, (_unassumed(a), lo, hi), lo, hi)
+
+    def _node(self, op: Op, args: tuple[Value, ...], lo: int, hi: int) -> Value:
+        if lo == hi:
+            return int(lo)
+        word = self._words.get((op, args))
+        if word is None:
+            width = ranges.width_of(lo, hi)
+            self._check_width(width)
+            word = Word(len(self._words), op, args, lo, hi, width, self.origin)
+            self._words[op, args] = word
+        return word
+
+    def _check_width(self, width: int) -> None:
+        if width > self.max_width:
+            reason = f"this value needs more than {self.max_width:,} bits"
+            raise TooLarge("max_width", reason, self.origin)
+
+
+def _ordered(a: Value, b: Value) -> tuple[Value, Value]:
+    """The one order for commutative operands: older words first, constants last."""
+    if isinstance(b, Word) and (isinstance(a, int) or b.serial < a.serial):
+        return b, a
+    return a, b
+
+
+def _is_power_of_two(n: int) -> bool:
+    return n > 0 and not n & (n - 1)
+
+
+def _is_negation(a: Word, b: Word) -> bool:
+    return a.op is Op.XOR and a.args == (b, 1) and is_boolean(b)
+
+
+def _entries(table: Word) -> list[int]:
+    return [entry for entry in table.args[1:] if isinstance(entry, int)]
+
+
+def _unassumed(value: Value) -> Value:
+    return value.args[0] if isinstance(value, Word) and value.op is Op.ASSUME else value
+
+
+def _given(condition: Word, truth: int, value: Value) -> Value:
+    """`value`, simplified by knowing the condition."""
+    if value is condition:
+        return truth
+    if isinstance(value, Word) and value.op is Op.SELECT and value.args[0] is condition:
+        return value.args[2 - truth]
+    return value

@@ -1,0 +1,77 @@
+"""Range rules: given inclusive bounds on the operands, inclusive bounds on the result."""
+
+from __future__ import annotations
+
+from typing import TypeAlias
+
+Range: TypeAlias = tuple[int, int]
+
+
+def width_of(lo: int, hi: int) -> int:
+    """Bits that hold every value in the range, in two's complement if `lo` is negative."""
+    if lo >= 0:
+        return hi.bit_length()
+    return max(~lo, hi).bit_length() + 1
+
+
+def of_width(width: int, signed: bool) -> Range:
+    return (-(1 << width - 1), (1 << width - 1) - 1) if signed else (0, (1 << width) - 1)
+
+
+def union(a: Range, b: Range) -> Range:
+    return min(a[0], b[0]), max(a[1], b[1])
+
+
+def product(a: Range, b: Range) -> Range:
+    if a[0] >= 0 and b[0] >= 0:
+        return a[0] * b[0], a[1] * b[1]
+    corners = [x * y for x in a for y in b]
+    return min(corners), max(corners)
+
+
+def quotient(a: Range, b: Range) -> Range:
+    """Floor division by any non-zero divisor in `b`, of which there must be one."""
+    divisors = [y for y in (*b, -1, 1) if y and b[0] <= y <= b[1]]
+    corners = [x // y for x in a for y in divisors]
+    return min(corners), max(corners)
+
+
+def remainder(a: Range, b: Range) -> Range:
+    """A remainder takes the divisor's sign, and a dividend of that sign bounds it too."""
+    lo, hi = min(0, b[0] + 1), max(0, b[1] - 1)
+    if a[0] >= 0:
+        hi = min(hi, a[1])
+    if a[1] <= 0:
+        lo = max(lo, a[0])
+    return lo, hi
+
+
+def conjunction(a: Range, b: Range) -> Range:
+    if a[0] >= 0 or b[0] >= 0:
+        return 0, min(hi for lo, hi in (a, b) if lo >= 0)
+    return _signed_hull(a, b)[0], max(a[1], b[1])
+
+
+def disjunction(a: Range, b: Range) -> Range:
+    if a[0] >= 0 and b[0] >= 0:
+        return max(a[0], b[0]), _unsigned_top(a, b)
+    return min(a[0], b[0]), -1 if a[1] < 0 or b[1] < 0 else _unsigned_top(a, b)
+
+
+def difference(a: Range, b: Range) -> Range:
+    """Bitwise XOR."""
+    if a[0] >= 0 and b[0] >= 0:
+        return 0, _unsigned_top(a, b)
+    if b[1] < 0:
+        lo, hi = a if b == (-1, -1) else difference(a, (~b[1], ~b[0]))
+        return ~hi, ~lo
+    return difference(b, a) if a[1] < 0 else _signed_hull(a, b)
+
+
+def _unsigned_top(a: Range, b: Range) -> int:
+    x, y = max(a[1], 0), max(b[1], 0)
+    return min(x + y, (1 << (x | y).bit_length()) - 1)
+
+
+def _signed_hull(a: Range, b: Range) -> Range:
+    return of_width(width_of(*union(a, b)), signed=True)
