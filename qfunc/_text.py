@@ -1,0 +1,40 @@
+"""Putting users' values and source text into messages."""
+
+from __future__ import annotations
+
+import unicodedata
+
+_LONGEST_DECIMAL_BITS = 256
+
+
+def show(value: object) -> str:
+    """`repr`, but with long integers in hexadecimal: CPython refuses to print huge decimals."""
+    if isinstance(value, int) and value.bit_length() > _LONGEST_DECIMAL_BITS:
+        return hex(value)
+    if type(value) is list:
+        return f"[{', '.join(map(show, value))}]"
+    if type(value) is tuple:
+        return f"({', '.join(map(show, value))}{',' * (len(value) == 1)})"
+    return repr(value)
+
+
+def printable(text: str) -> str:
+    """One line that a terminal shows as it stands: no tabs, and control characters escaped."""
+    return "".join(
+        char if char.isprintable() else "    " if char == "\t" else ascii(char)[1:-1]
+        for char in text
+    )
+
+
+def columns(text: str) -> int:
+    """How many terminal cells printable text takes."""
+    return sum(
+        2 if unicodedata.east_asian_width(char) in "WF" else 1
+        for char in text
+        if unicodedata.category(char) not in ("Mn", "Me")
+    )
+
+
+def shorten(text: str, limit: int) -> str:
+    """At most `limit` characters, the last three being dots if some were cut."""
+    return text if len(text) <= limit else text[: limit - 3] + "..."
