@@ -1,0 +1,217 @@
+"""Deciding how much of each word is needed, and which words merge into their only reader."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence, Sized
+from typing import NamedTuple, TypeAlias
+
+from qfunc._logic.small_functions import MAX_VARIABLES, cheapest_recipe
+from qfunc._logic.xag import truth_variables
+from qfunc._words import Op, Output, Value, Word, is_boolean, reachable
+
+_BITWISE = (Op.AND, Op.OR, Op.XOR)
+_CONE_LIMIT = 12
+
+
+class Sum(NamedTuple):
+    """constant + the sum of coefficient * word, over `terms`, + likewise over `products`."""
+
+    constant: int
+    terms: dict[Word, int]
+    products: list[tuple[Word, Word, int]]
+
+
+class Conjunction(NamedTuple):
+    """`outcome` if every boolean word has its paired value, else the opposite."""
+
+    conjuncts: list[tuple[Word, int]]
+    outcome: int
+
+
+class Bitwise(NamedTuple):
+    """A function of `leaves`, with the same truth table at every bit position."""
+
+    leaves: list[Value]
+    table: int
+
+
+Merged: TypeAlias = Sum | Conjunction | Bitwise
+
+
+class Step(NamedTuple):
+    """Build the low `width` bits of `word`, from `merged` if there is one, else from its args."""
+
+    word: Word
+    width: int
+    merged: Merged | None
+
+
+def plan(outputs: Sequence[Output], built: Mapping[Word, Sized]) -> list[Step]:
+    """The steps that give `outputs`, operands first. `built` has the bits that exist already."""
+    return _Planner(outputs, built).steps()
+
+
+class _Planner:
+    def __init__(self, outputs: Sequence[Output], built: Mapping[Word, Sized]) -> None:
+        self.built = built
+        self.words = reachable((output.value for output in outputs), stop=self)
+        self.uses = Counter(arg for word in self.words for arg in word.args if type(arg) is Word)
+        self.demands: dict[Word, int] = {}
+        for value, width in outputs:
+            if isinstance(value, Word):
+                self.uses[value] += 1
+            self.demand(value, width)
+
+    def __contains__(self, word: object) -> bool:
+        """Whether all of the word's bits exist."""
+        return isinstance(word, Word) and len(self.built.get(word, ())) == word.width
+
+    def demand(self, value: Value, width: int) -> None:
+        if isinstance(value, Word):
+            self.demands[value] = max(self.demands.get(value, 0), min(width, value.width))
+
+    def mergeable(self, word: Word) -> bool:
+        return self.uses[word] == 1 and word not in self.built
+
+    def steps(self) -> list[Step]:
+        steps = []
+        for word in reversed(self.words):
+            width = self.demands.get(word, 0)
+            if width > len(self.built.get(word, ())):
+                merged = self.merge(word, width)
+                if merged is None:
+                    self.demand_args(word, width)
+                steps.append(Step(word, width, merged))
+        return steps[::-1]
+
+    def merge(self, word: Word, width: int) -> Merged | None:
+        if word.op in (Op.ADD, Op.SUB, Op.MUL):
+            return self.merge_sum(word, width)
+        if word.op in (Op.AND, Op.OR) and all(map(is_boolean, word.args)):
+            return self.merge_conjunction(word)
+        if word.op in _BITWISE and isinstance(word.args[1], Word):
+            return self.merge_bitwise(word, width)
+        return None
+
+    def demand_args(self, word: Word, width: int) -> None:
+        if word.op is Op.SHL:
+            self.demand(word.args[0], width - word.constant(1))
+        elif word.op is Op.SHR:
+            self.demand(word.args[0], width + word.constant(1))
+        else:
+            # Bit i of these depends on no higher bit of an operand.
+            local = word.op in (*_BITWISE, Op.SELECT, Op.SIGNED, Op.ASSUME)
+            for arg in word.args:
+                if isinstance(arg, Word):
+                    self.demand(arg, width if local else arg.width)
+
+    def merge_sum(self, root: Word, width: int) -> Sum:
+        """Flatten nested sums, looking through masks that cannot matter modulo 2**width."""
+        constant = 0
+        terms: dict[Word, int] = {}
+        products = []
+        pending: list[tuple[Value, int]] = [(root, 1)]
+        while pending:
+            value, factor = pending.pop()
+            if isinstance(value, int):
+                constant += value * factor
+                continue
+            needed = width - _trailing_zeros(factor)
+            if needed <= 0:
+                continue
+            # Distributing a factor of several digits over a sum would multiply the rows.
+            opens = value is root or (self.mergeable(value) and factor.bit_count() == 1)
+            op, a, b = value.op, value.args[0], value.args[1 % len(value.args)]
+            if opens and op in (Op.ADD, Op.SUB):
+                pending += (b, factor if op is Op.ADD else -factor), (a, factor)
+            elif op is Op.SHL and self.mergeable(value):
+                pending.append((a, factor << value.constant(1)))
+            elif opens and op is Op.MUL and isinstance(b, int):
+                pending.append((a, factor * b))
+            elif opens and op is Op.MUL and isinstance(a, Word) and isinstance(b, Word):
+                products.append((a, b, factor))
+                self.demand(a, needed)
+                self.demand(b, needed)
+            elif opens and _keeps_low_bits(value, needed):
+                pending.append((a, factor))
+            else:
+                terms[value] = terms.get(value, 0) + factor
+        terms = {word: factor for word, factor in terms.items() if factor % (1 << width)}
+        for word, factor in terms.items():
+            self.demand(word, width - _trailing_zeros(factor))
+        return Sum(constant, terms, products)
+
+    def merge_conjunction(self, root: Word) -> Conjunction:
+        outcome = int(root.op is Op.AND)
+        conjuncts = []
+        pending = [(root, outcome)]
+        while pending:
+            word, wanted = pending.pop()
+            opens = (word is root or self.mergeable(word)) and all(map(is_boolean, word.args[:2]))
+            operands = [arg for arg in reversed(word.args[:2]) if isinstance(arg, Word)]
+            if opens and word.op is (Op.AND if wanted else Op.OR) and len(operands) == 2:
+                pending += [(operand, wanted) for operand in operands]
+            elif opens and word.op is Op.XOR and len(operands) == 1:
+                pending.append((operands[0], 1 - wanted))
+            else:
+                conjuncts.append((word, wanted))
+                self.demand(word, 1)
+        return Conjunction(conjuncts, outcome)
+
+    def merge_bitwise(self, root: Word, width: int) -> Bitwise | None:
+        """The cone of few leaves below `root` whose best circuit saves the most ANDs, if any."""
+        ones = (1 << width) - 1
+
+        def is_uniform(value: Value) -> bool:
+            return isinstance(value, int) and value & ones in (0, ones)
+
+        def is_nonlinear(word: Word) -> bool:
+            return word.op is not Op.XOR and isinstance(word.args[1], Word)
+
+        def opens(word: Word) -> bool:
+            return word.op in _BITWISE and (self.mergeable(word) or is_uniform(word.args[1]))
+
+        best, best_saving, ands = None, 0, 0
+        cone: list[Word] = []
+        leaves: list[Value] = [root]
+        word: Word | None = root
+        while word is not None and len(cone) < _CONE_LIMIT:
+            cone.append(word)
+            leaves.remove(word)
+            leaves += [
+                arg for arg in word.args if not (is_uniform(arg) or arg in leaves or arg in cone)
+            ]
+            ands += is_nonlinear(word)
+            if ands > 1 and len(leaves) <= MAX_VARIABLES:
+                table = _truth_table(cone, leaves)
+                saving = ands - len(cheapest_recipe(table, len(leaves)).steps)
+                if saving > best_saving:
+                    best, best_saving = Bitwise(list(leaves), table), saving
+            word = next((leaf for leaf in leaves if isinstance(leaf, Word) and opens(leaf)), None)
+        for leaf in best.leaves if best else ():
+            self.demand(leaf, width)
+        return best
+
+
+def _keeps_low_bits(word: Word, width: int) -> bool:
+    """Whether the word equals its first operand modulo 2**width."""
+    if word.op is Op.AND:
+        return isinstance(word.args[1], int) and not ~word.args[1] & ((1 << width) - 1)
+    return word.op is Op.ASSUME or (word.op is Op.SIGNED and word.constant(1) >= width)
+
+
+def _trailing_zeros(n: int) -> int:
+    return (n & -n).bit_length() - 1
+
+
+def _truth_table(cone: Sequence[Word], leaves: Sequence[Value]) -> int:
+    """The table of the newest word of `cone`. A constant that is no leaf is all 0s or all 1s."""
+    tables = dict(zip(leaves, truth_variables(len(leaves)), strict=True))
+    for word in sorted(cone, key=lambda word: word.serial):
+        a, b = (
+            -(arg & 1) if isinstance(arg, int) and arg not in tables else tables[arg]
+            for arg in word.args
+        )
+        table = tables[word] = a & b if word.op is Op.AND else a | b if word.op is Op.OR else a ^ b
+    return table & ((1 << (1 << len(leaves))) - 1)

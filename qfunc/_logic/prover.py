@@ -1,0 +1,196 @@
+"""Deciding whether any input makes a condition true."""
+
+from __future__ import annotations
+
+import random
+from collections.abc import Sequence
+from typing import Any
+
+from qfunc._logic.arithmetic import Arithmetic
+from qfunc._logic.lowering import Lowering
+from qfunc._logic.xag import Xag, read, truth_variables
+from qfunc._words import Graph, Output, Value, Word, bounds
+
+DEFAULT_CONFLICTS = 100_000
+_ALWAYS_ENUMERATED_BITS = 14
+_ENUMERATION_BUDGET = 1 << 35  # nodes times cases: about a second
+_CHUNK_BITS = 14
+_SAMPLES = 512
+
+
+class Undecided(Exception):
+    """The search ran out of its budget."""
+
+
+class Prover:
+    """Answers questions about a graph, which may go on growing in between.
+
+    Every node is simulated once on a fixed set of cases: all of them if the inputs are few, else
+    corners and random ones. What that leaves open goes to enumeration or to a SAT solver, which
+    gives up after `conflicts` conflicts.
+    """
+
+    def __init__(self, graph: Graph, conflicts: int = DEFAULT_CONFLICTS) -> None:
+        self._graph = graph
+        self._conflicts = conflicts
+        self._xag = Xag()
+        self._lowering = Lowering(graph, Arithmetic(self._xag))
+        self._lines: list[int] = []
+        self._values: dict[int, int] = {}
+        self._ones = 1
+        self._variables: dict[int, int] = {}
+        self._solver: Any = None
+
+    def find(self, condition: Value) -> tuple[int, ...] | None:
+        """A value for each input that makes the boolean true, or `None` if there is none."""
+        if isinstance(condition, int):
+            return self._decode(set()) if condition else None
+        (literal,) = self._lowering.lower([Output(condition, 1)])
+        true_lines = self._satisfy(literal)
+        return None if true_lines is None else self._decode(true_lines)
+
+    def bounds(self, value: Value, condition: Value = 1) -> tuple[int, int]:
+        """Bounds that hold wherever `condition` does: exact ones unless the budget runs out."""
+        if isinstance(value, int):
+            return value, value
+        guard, *bits = self._lowering.lower([Output(condition, 1), Output(value, value.width)])
+        offset = 0
+        if value.lo < 0:
+            bits[0] ^= 1
+            offset = 1 << value.width - 1
+        full = (1 << value.width) - 1
+        lo = full - self._maximum([bit ^ 1 for bit in bits], guard) - offset
+        hi = self._maximum(bits, guard) - offset
+        lo, hi = max(lo, value.lo), min(hi, value.hi)
+        return (lo, hi) if lo <= hi else bounds(value)
+
+    def _maximum(self, high_first: Sequence[int], guard: int) -> int:
+        best = 0
+        for position, bit in enumerate(high_first):
+            attempt = self._xag.and_(guard, bit)
+            try:
+                possible = self._satisfy(attempt) is not None
+            except Undecided:
+                return (best + 1 << len(high_first) - position) - 1
+            best = 2 * best + possible
+            if possible:
+                guard = attempt
+        return best
+
+    def _satisfy(self, literal: int) -> set[int] | None:
+        """The input literals that are true in some case where `literal` is."""
+        if literal == 0:
+            return None
+        self._choose_cases()
+        self._xag.simulate(self._missing(literal, self._values), self._values, self._ones)
+        if hits := read(self._values, literal, self._ones):
+            return _first_case(hits, self._lines, self._values)
+        if len(self._lines) <= _ALWAYS_ENUMERATED_BITS:
+            return None
+        cone = self._missing(literal, {})
+        support = [node for node in cone if not self._xag.operands[node]]
+        work = len(cone) << len(support)
+        if work <= _ENUMERATION_BUDGET >> 6:
+            return self._enumerate(literal, cone, support)
+        try:
+            affordable = work <= _ENUMERATION_BUDGET
+            return self._solve(
+                literal, min(self._conflicts, 2000) if affordable else self._conflicts
+            )
+        except Undecided:
+            if not affordable:
+                raise
+        return self._enumerate(literal, cone, support)
+
+    def _choose_cases(self) -> None:
+        if len(self._lines) == sum(word.width for word in self._graph.inputs):
+            return
+        self._lines = self._lowering.input_lines()
+        if len(self._lines) <= _ALWAYS_ENUMERATED_BITS:
+            self._ones = (1 << (1 << len(self._lines))) - 1
+            columns = truth_variables(len(self._lines))[::-1]
+        else:
+            self._ones = (1 << _SAMPLES) - 1
+            columns = _sample_columns(self._graph.inputs)
+        self._values = dict(zip(self._lines, columns, strict=True))
+
+    def _missing(self, literal: int, known: dict[int, int]) -> list[int]:
+        """The nodes behind `literal` that are not in `known`, operands first."""
+        order = []
+        seen = set()
+        pending = [(literal & -2, False)] if literal > 1 else []
+        while pending:
+            node, ready = pending.pop()
+            if ready:
+                order.append(node)
+            elif node not in seen and node not in known:
+                seen.add(node)
+                pending.append((node, True))
+                pending += [(operand & -2, False) for operand in self._xag.operands[node]]
+        return order
+
+    def _enumerate(self, literal: int, cone: list[int], support: list[int]) -> set[int] | None:
+        inner, outer = support[:_CHUNK_BITS], support[_CHUNK_BITS:]
+        ones = (1 << (1 << len(inner))) - 1
+        values = dict(zip(inner, truth_variables(len(inner)), strict=True))
+        for chunk in range(1 << len(outer)):
+            values |= {node: ones * (chunk >> i & 1) for i, node in enumerate(outer)}
+            self._xag.simulate(cone, values, ones)
+            if hits := read(values, literal, ones):
+                return _first_case(hits, support, values)
+        return None
+
+    def _solve(self, literal: int, conflicts: int) -> set[int] | None:
+        if self._solver is None:
+            from pysat.solvers import Solver
+
+            self._solver = Solver(name="cadical195")
+        solver, variables = self._solver, self._variables
+
+        def signed(literal: int) -> int:
+            return -variables[literal ^ 1] if literal & 1 else variables[literal]
+
+        for node in self._missing(literal, variables):
+            z = variables[node] = len(variables) + 1
+            if operands := self._xag.operands[node]:
+                a, b = map(signed, operands)
+                if node in self._xag.origins:
+                    solver.append_formula([[-z, a], [-z, b], [z, -a, -b]])
+                else:
+                    solver.append_formula([[-z, a, b], [-z, -a, -b], [z, -a, b], [z, a, -b]])
+        # A conflict costs time in proportion to the formula, so a huge one gets fewer.
+        solver.conf_budget(max(conflicts * 5000 // max(len(variables), 5000), 1))
+        answer = solver.solve_limited(assumptions=[signed(literal)])
+        if answer is None:
+            raise Undecided
+        if not answer:
+            return None
+        model = set(solver.get_model())
+        return {line for line in self._lines if variables.get(line) in model}
+
+    def _decode(self, true_lines: set[int]) -> tuple[int, ...]:
+        def value(word: Word) -> int:
+            bits = self._lowering.built.get(word, ())
+            unsigned = sum(1 << i for i, bit in enumerate(bits) if bit in true_lines)
+            return unsigned - (1 << word.width) if unsigned > word.hi else unsigned
+
+        return tuple(map(value, self._graph.inputs))
+
+
+def _first_case(hits: int, lines: Sequence[int], values: dict[int, int]) -> set[int]:
+    case = hits & -hits
+    return {line for line in lines if values[line] & case}
+
+
+def _sample_columns(inputs: Sequence[Word]) -> list[int]:
+    """Bit-sliced cases, plain ones first since they make the best counterexamples."""
+    draw = random.Random(0).getrandbits
+    quarter = _SAMPLES // 4
+    columns = []
+    for word in inputs:
+        corner = draw(quarter) & ~1 | 2  # case 0 is all 0s, case 1 all 1s, then each word either
+        for position in reversed(range(word.width)):
+            small = draw(quarter) if position < 3 else 0
+            a, b = draw(quarter), draw(quarter)
+            columns.append(corner | small << quarter | (a & b) << 2 * quarter | a << 3 * quarter)
+    return columns

@@ -1,0 +1,104 @@
+"""Random word graphs, built side by side with the Python integers that they must equal."""
+
+import itertools
+import operator
+import random
+
+from qfunc._words import Graph, Output, Program, bounds
+from qfunc._words.evaluation import signed
+
+BINARY = {
+    "add": operator.add,
+    "sub": operator.sub,
+    "mul": operator.mul,
+    "and_": operator.and_,
+    "or_": operator.or_,
+    "xor": operator.xor,
+    "lt": operator.lt,
+    "eq": operator.eq,
+}
+KINDS = [*BINARY, *BINARY, "div", "shift", "wrap", "select", "update", "table", "assume", "not"]
+
+
+class RandomProgram:
+    """`values` pairs each node with its expected value on each of `cases`."""
+
+    def __init__(self, seed):
+        self.rng = rng = random.Random(seed)
+        self.graph = Graph()
+        count = rng.randint(1, 4)
+        widths = [rng.randint(1, 8 // count) for _ in range(count)]
+        inputs = [self.graph.input(width, rng.random() < 0.3) for width in widths]
+        self.cases = list(itertools.product(*(range(x.lo, x.hi + 1) for x in inputs)))
+        self.values = [(x, [case[i] for case in self.cases]) for i, x in enumerate(inputs)]
+        kinds = rng.choice([KINDS, KINDS, rng.sample(KINDS, 5), ["and_", "or_", "xor", "not"]])
+        for _ in range(rng.randint(1, 16)):
+            value, expected = self.step(rng.choice(kinds))
+            if max(map(abs, bounds(value))) < 1 << 24:
+                self.values.append((value, [int(x) for x in expected]))
+        self.results = [self.values[-1], *rng.choices(self.values, k=rng.choice([0, 0, 1, 3]))]
+        outputs = tuple(Output(value, rng.randint(1, 12)) for value, _ in self.results)
+        self.program = Program(self.graph, outputs)
+
+    def operand(self):
+        if self.rng.random() < 0.2:
+            constant = self.rng.choice([-1, 0, 1, 3, 7, 15, self.rng.randint(-40, 200)])
+            return constant, [constant] * len(self.cases)
+        return self.rng.choice(self.values[-2:] if self.rng.random() < 0.5 else self.values)
+
+    def step(self, kind):
+        g, rng = self.graph, self.rng
+        (a, xs), (b, ys), (c, zs) = self.operand(), self.operand(), self.operand()
+        n = rng.randint(1, 6)
+        if kind in BINARY:
+            return getattr(g, kind)(a, b), map(BINARY[kind], xs, ys)
+        if kind == "not":
+            return g.xor(a, -1), [~x for x in xs]
+        if kind == "div":
+            name = rng.choice(["floordiv", "mod"])
+            expected = [
+                getattr(operator, name)(x, y) if y else z
+                for x, y, z in zip(xs, ys, zs, strict=True)
+            ]
+            return g.select(g.eq(b, 0), c, getattr(g, name)(a, b)), expected
+        if kind == "shift":
+            return rng.choice(
+                [(g.shl(a, n), [x << n for x in xs]), (g.shr(a, n), [x >> n for x in xs])]
+            )
+        if kind == "wrap":
+            if rng.random() < 0.5:
+                return g.wrap(a, n), [x % 2**n for x in xs]
+            return g.wrap(a, n, True), [signed(x, n) for x in xs]
+        rows = list(zip(xs, ys, zs, strict=True))
+        if kind == "select":
+            return g.select(g.lt(c, n), a, b), [x if z < n else y for x, y, z in rows]
+        if kind == "update":
+            name, mask = rng.choice(["add", "sub", "xor"]), rng.choice([-1, 7, 255])
+            value = g.select(g.and_(c, 1), g.and_(getattr(g, name)(a, b), mask), a)
+            return value, [BINARY[name](x, y) & mask if z & 1 else x for x, y, z in rows]
+        lo = 0 if kind == "table" else rng.randint(-5, 5)
+        hi = lo + rng.randint(0, 40)
+        inside = g.and_(g.lt(lo - 1, a), g.lt(a, hi + 1))
+        if kind == "table":
+            entries = [rng.choice([0, 0, rng.randint(-9, 99)]) for _ in range(hi + 1)]
+            expected = [entries[x] if lo <= x <= hi else y for x, y, _ in rows]
+            return g.select(inside, g.table(a, entries), b), expected
+        value = g.select(inside, g.add(g.assume(a, lo, hi), c), b)
+        return value, [x + z if lo <= x <= hi else y for x, y, z in rows]
+
+    def input_columns(self):
+        widths = [word.width for word in self.graph.inputs]
+        return _columns(zip(*self.cases, strict=True), widths)
+
+    def output_columns(self):
+        widths = [output.width for output in self.program.outputs]
+        return _columns((expected for _, expected in self.results), widths)
+
+
+def _columns(rows, widths):
+    """Bit-sliced lines, high bits first."""
+    return [
+        sum((x >> bit & 1) << case for case, x in enumerate(row))
+        for row, width in zip(rows, widths, strict=True)
+        for bit in reversed(range(width))
+    ]
