@@ -1,0 +1,150 @@
+"""Cut rewriting: replace a cone over at most four nodes when its function needs fewer ANDs."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import NamedTuple, TypeAlias
+
+from qfunc._logic.small_functions import MAX_VARIABLES, Recipe, cheapest_recipe
+from qfunc._logic.xag import Network, Xag, truth_variables
+
+_CUTS_PER_NODE = 12
+_CONE_LIMIT = 40
+_VARIABLES = truth_variables(MAX_VARIABLES)
+_ONES = (1 << (1 << MAX_VARIABLES)) - 1
+_Cut: TypeAlias = frozenset[int]
+
+
+class Replacement(NamedTuple):
+    """Another way to build a node, from earlier `leaves`."""
+
+    leaves: Sequence[int]
+    build: Callable[[Xag, Sequence[int]], int]
+
+
+def rewrite(network: Network, region: Sequence[int]) -> dict[int, Replacement]:
+    """Replacements that save ANDs, for nodes of `region`, which lists operands first."""
+    rewriter = _Rewriter(network)
+    for node in region:
+        rewriter.visit(node)
+    return rewriter.replacements
+
+
+def rebuild(network: Network, replacements: Mapping[int, Replacement]) -> Network:
+    """The network with the replacements made, in a new graph."""
+    old, new = network.xag, Xag()
+    image = {0: 0} | {node: new.input() for node in network.inputs}
+    for node in old.cone(network.outputs):
+        new.origin = old.origins.get(node, new.origin)
+        if node in replacements:
+            leaves, build = replacements[node]
+            image[node] = build(new, [image[leaf] for leaf in leaves])
+        elif operands := old.operands[node]:
+            a, b = (image[operand & -2] ^ operand & 1 for operand in operands)
+            image[node] = new.and_(a, b) if node in old.origins else new.xor(a, b)
+    outputs = [image[output & -2] ^ output & 1 for output in network.outputs]
+    return Network(new, [image[node] for node in network.inputs], outputs)
+
+
+def nonlinear_clusters(xag: Xag, nodes: Iterable[int]) -> list[int]:
+    """Those of `nodes` that lie in a cone, within `nodes`, that has at least two ANDs."""
+    several = -1
+    behind: dict[int, int] = {}  # 0 for no AND, the AND itself for one, or `several`
+    for node in nodes:
+        a, b = (behind.get(operand & -2, 0) for operand in xag.operands[node])
+        if node in xag.origins:
+            behind[node] = several if a or b else node
+        else:
+            behind[node] = several if a and b and a != b else a or b
+    wanted = {node for node, ands in behind.items() if ands == several}
+    if not wanted:
+        return []
+    for node in reversed(behind):
+        if node in wanted:
+            wanted.update(operand & -2 for operand in xag.operands[node])
+    return [node for node in behind if node in wanted]
+
+
+class _Rewriter:
+    """Reference counts follow the replacements so far, so that each saving is counted once."""
+
+    def __init__(self, network: Network) -> None:
+        self.xag = network.xag
+        self.uses = self.xag.count_uses(network.outputs)
+        self.cuts: dict[int, list[_Cut]] = {}
+        self.replacements: dict[int, Replacement] = {}
+        self.replaced: dict[int, tuple[Sequence[int], int]] = {}
+
+    def parts(self, node: int) -> tuple[Sequence[int], int]:
+        """The nodes that this one now reads, and the ANDs that it costs."""
+        return self.replaced.get(node) or (
+            [operand & -2 for operand in self.xag.operands[node]],
+            node in self.xag.origins,
+        )
+
+    def visit(self, node: int) -> None:
+        if not self.uses.get(node):
+            return
+        left, right = (
+            [frozenset((operand & -2,)), *self.cuts.get(operand & -2, ())]
+            for operand in self.xag.operands[node]
+        )
+        merged = dict.fromkeys(
+            cut for a in left for b in right if len(cut := a | b) <= MAX_VARIABLES
+        )
+        cuts = self.cuts[node] = sorted(merged, key=len)[:_CUTS_PER_NODE]
+        best: tuple[list[int], Recipe] | None = None
+        best_saving = 0
+        for cut in cuts:
+            if not all(self.uses[leaf] for leaf in cut):
+                continue
+            if self.freed_ands(node, cut) <= best_saving:
+                continue
+            leaves = sorted(cut)
+            recipe = cheapest_recipe(self.truth_table(node, leaves), MAX_VARIABLES)
+            read = {leaves[position] for position in recipe.variables() if position < len(leaves)}
+            saving = self.freed_ands(node, read) - len(recipe.steps)
+            if saving > best_saving:
+                best, best_saving = (leaves, recipe), saving
+        if best:
+            self.replace(node, *best)
+
+    def freed_ands(self, root: int, kept: Collection[int]) -> int:
+        """A lower bound on the ANDs that nothing would read if `root` read only `kept`."""
+        lost: dict[int, int] = {}
+        pending = [root]
+        freed = 0
+        while pending and len(lost) < _CONE_LIMIT:
+            operands, ands = self.parts(pending.pop())
+            freed += ands
+            for operand in operands:
+                lost[operand] = lost.get(operand, 0) + 1
+                if lost[operand] == self.uses[operand] and operand not in kept:
+                    pending.append(operand)
+        return freed
+
+    def truth_table(self, root: int, leaves: Sequence[int]) -> int:
+        tables = dict(zip(leaves, _VARIABLES, strict=False))
+        pending = [root]
+        while pending:
+            node = pending[-1]
+            a, b = self.xag.operands[node]
+            if missing := [operand for operand in (a & -2, b & -2) if operand not in tables]:
+                pending += missing
+                continue
+            x, y = tables[a & -2] ^ (a & 1) * _ONES, tables[b & -2] ^ (b & 1) * _ONES
+            tables[pending.pop()] = x & y if node in self.xag.origins else x ^ y
+        return tables[root]
+
+    def replace(self, node: int, leaves: list[int], recipe: Recipe) -> None:
+        read = [leaves[position] for position in recipe.variables() if position < len(leaves)]
+        for leaf in read:
+            self.uses[leaf] += 1
+        pending = list(self.parts(node)[0])
+        while pending:
+            operand = pending.pop()
+            self.uses[operand] -= 1
+            if not self.uses[operand]:
+                pending += self.parts(operand)[0]
+        self.replaced[node] = read, len(recipe.steps)
+        self.replacements[node] = Replacement(leaves, recipe.build)
