@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Mapping, Sequence, Sized
+from itertools import chain
 from typing import NamedTuple, TypeAlias
 
 from qfunc._logic.small_functions import MAX_VARIABLES, cheapest_recipe
@@ -169,10 +170,13 @@ class _Planner:
         def is_nonlinear(word: Word) -> bool:
             return word.op is not Op.XOR and isinstance(word.args[1], Word)
 
-        def opens(word: Word) -> bool:
-            return word.op in _BITWISE and (self.mergeable(word) or is_uniform(word.args[1]))
+        def next_to_open(leaves: list[Value]) -> Word | None:
+            words = [leaf for leaf in leaves if isinstance(leaf, Word) and leaf.op in _BITWISE]
+            own = (word for word in words if self.mergeable(word) or is_uniform(word.args[1]))
+            shared = (word for word in words if is_nonlinear(word) and word not in self.built)
+            return next(chain(own, shared), None)
 
-        best, best_saving, ands = None, 0, 0
+        best, best_saving, ands = None, 0.0, 0.0
         cone: list[Word] = []
         leaves: list[Value] = [root]
         word: Word | None = root
@@ -182,13 +186,14 @@ class _Planner:
             leaves += [
                 arg for arg in word.args if not (is_uniform(arg) or arg in leaves or arg in cone)
             ]
-            ands += is_nonlinear(word)
+            # A shared AND counts in part, as its other readers are likely to drop it too.
+            ands += is_nonlinear(word) / (1 if word is root else self.uses[word])
             if ands > 1 and len(leaves) <= MAX_VARIABLES:
                 table = _truth_table(cone, leaves)
                 saving = ands - len(cheapest_recipe(table, len(leaves)).steps)
                 if saving > best_saving:
                     best, best_saving = Bitwise(list(leaves), table), saving
-            word = next((leaf for leaf in leaves if isinstance(leaf, Word) and opens(leaf)), None)
+            word = next_to_open(leaves)
         for leaf in best.leaves if best else ():
             self.demand(leaf, width)
         return best
