@@ -1,0 +1,166 @@
+"""The state of a group of lines that may be entangled with each other, but with nothing else."""
+
+from __future__ import annotations
+
+import hashlib
+import math
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qruntime._simulator import planes
+from qruntime._simulator.operations import Operation
+from qruntime._simulator.planes import Indexes, Plane
+from qruntime._simulator.resources import Resources
+
+Amplitudes = NDArray[np.complex128]
+
+
+@dataclass(frozen=True, eq=False)
+class Fold:
+    """A partition of the basis states of `lines` into classes whose amplitudes are equal."""
+
+    lines: tuple[int, ...]
+    labels: NDArray[np.uint8]  # the class of each basis state
+    counts: Indexes  # the size of each class
+
+    @property
+    def nbytes(self) -> int:
+        return self.labels.nbytes
+
+
+@dataclass(frozen=True, eq=False)
+class Support:
+    """What the rows and columns of an array of amplitudes stand for.
+
+    A column's index spells the `axes`, the first most significant. A row is either one basis state
+    of the `keys`, or the normalised even superposition of one class of the `fold`; never both.
+    """
+
+    axes: tuple[int, ...]
+    rows: int = 1
+    keys: Mapping[int, Plane] = field(default_factory=dict)
+    fold: Fold | None = None
+
+    @cached_property
+    def folded(self) -> frozenset[int]:
+        return frozenset(self.fold.lines if self.fold else ())
+
+    @cached_property
+    def lines(self) -> frozenset[int]:
+        return self.folded.union(self.axes, self.keys)
+
+    @cached_property
+    def row_identity(self) -> Hashable:
+        """Equal for supports whose rows stand for the same states."""
+        if not self.keys:
+            return self.fold
+        digest = hashlib.blake2b()
+        for plane in self.keys.values():
+            digest.update(plane.data)
+        return self.rows, tuple(self.keys), digest.digest()
+
+    @property
+    def nbytes(self) -> int:
+        return len(self.keys) * (self.rows // 8 + 1) + (self.fold.nbytes if self.fold else 0)
+
+    def select(self, rows: Indexes) -> Support:
+        keys = {line: planes.pack(planes.pick(plane, rows)) for line, plane in self.keys.items()}
+        return Support(self.axes, len(rows), keys)
+
+    @cached_property
+    def constants(self) -> dict[int, int]:
+        """The keys that have one value in every row."""
+        bits = {line: planes.constant_bit(plane, self.rows) for line, plane in self.keys.items()}
+        return {line: bit for line, bit in bits.items() if bit is not None}
+
+    @cached_property
+    def without_constants(self) -> Support:
+        keys = {line: plane for line, plane in self.keys.items() if line not in self.constants}
+        return replace(self, keys=keys)
+
+
+@dataclass(frozen=True, eq=False)
+class Cluster:
+    """The state is `amplitudes`, then the gates of `queue`, then a Hadamard on each of `frame`.
+
+    Queued gates act on axes, and the frame on axes and folded lines. Amplitudes that belong to a
+    committed state are read-only; writable ones may be updated in place.
+    """
+
+    support: Support
+    amplitudes: Amplitudes  # C-contiguous, of shape (rows, 2^axes)
+    queue: tuple[Operation, ...] = ()
+    frame: frozenset[int] = frozenset()
+
+    @property
+    def nbytes(self) -> int:
+        return self.amplitudes.nbytes + self.support.nbytes
+
+    def holding(self, amplitudes: Amplitudes, support: Support | None = None) -> Cluster:
+        support = support or self.support
+        shaped = np.ascontiguousarray(amplitudes).reshape(support.rows, 1 << len(support.axes))
+        return Cluster(support, shaped, self.queue, self.frame)
+
+    def tensor(self) -> Amplitudes:
+        """The amplitudes with a dimension for the rows and one for each axis."""
+        return self.amplitudes.reshape(-1, *[2] * len(self.support.axes))
+
+    def led_by(self, leaders: tuple[int, ...]) -> Cluster:
+        """The same state with `leaders` as its most significant axes."""
+        axes = self.support.axes
+        if axes[: len(leaders)] == leaders:
+            return self
+        order = (*leaders, *(line for line in axes if line not in leaders))
+        moved = self.tensor().transpose(0, *(1 + axes.index(line) for line in order))
+        return self.holding(moved, replace(self.support, axes=order))
+
+
+def writable(amplitudes: Amplitudes) -> Amplitudes:
+    return amplitudes if amplitudes.flags.writeable else amplitudes.copy()
+
+
+def weights(amplitudes: Amplitudes) -> NDArray[np.float64]:
+    """The squared magnitudes."""
+    parts = amplitudes.view(np.float64).reshape(*amplitudes.shape, 2)
+    squares: NDArray[np.float64] = np.einsum("...i,...i->...", parts, parts)
+    return squares
+
+
+def row_weights(amplitudes: Amplitudes) -> NDArray[np.float64]:
+    parts = amplitudes.view(np.float64)
+    totals: NDArray[np.float64] = np.einsum("ij,ij->i", parts, parts)
+    return totals
+
+
+def product(clusters: Sequence[Cluster], resources: Resources) -> Cluster:
+    """Join clusters with empty queues. If one has a fold, the others must have a single row."""
+    if len(clusters) == 1:
+        return clusters[0]
+    rows = math.prod(cluster.support.rows for cluster in clusters)
+    resources.admit(
+        math.prod(cluster.amplitudes.size for cluster in clusters),
+        extra=rows * sum(len(cluster.support.keys) for cluster in clusters) // 8,
+        replacing=sum(cluster.nbytes for cluster in clusters),
+    )
+    # The largest goes last, so that the innermost loop is long.
+    return _product(sorted(clusters, key=lambda one: (one.amplitudes.size, one.support.axes)))
+
+
+def _product(clusters: Sequence[Cluster]) -> Cluster:
+    if len(clusters) == 1:
+        return clusters[0]
+    left, right = _product(clusters[: len(clusters) // 2]), _product(clusters[len(clusters) // 2 :])
+    high, low = left.support, right.support
+    keys = {
+        line: planes.pack(np.repeat(planes.unpack(plane, high.rows), low.rows))
+        for line, plane in high.keys.items()
+    }
+    for line, plane in low.keys.items():
+        keys[line] = planes.pack(np.tile(planes.unpack(plane, low.rows), high.rows))
+    support = Support(high.axes + low.axes, high.rows * low.rows, keys, high.fold or low.fold)
+    amplitudes = left.amplitudes[:, None, :, None] * right.amplitudes[None, :, None, :]
+    return Cluster(support, amplitudes.reshape(support.rows, -1), (), left.frame | right.frame)

@@ -1,0 +1,101 @@
+"""The simulator as a device."""
+
+from __future__ import annotations
+
+import hashlib
+import operator
+import os
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qruntime._bytecode import Bytecode
+from qruntime._device import Device
+from qruntime._simulator import measurement
+from qruntime._simulator.classical import apply_run
+from qruntime._simulator.plan import Run, plan
+from qruntime._simulator.resources import Resources
+from qruntime._simulator.state import State
+
+
+class Simulator(Device):
+    """An exact simulator whose cost follows the non-zero amplitudes, not the number of qubits.
+
+    A `seed` makes measurements repeatable. A state that would not fit in the free memory, or in
+    `max_memory` bytes, raises `MemoryError`. Large dense states use `threads` threads, by default
+    one for each core. A call that raises, or is interrupted, leaves the state as it was.
+    """
+
+    def __init__(
+        self, seed: int | None = None, *, max_memory: int | None = None, threads: int | None = None
+    ) -> None:
+        self._rng = np.random.default_rng(_at_least(0, seed, "seed"))
+        self._resources = Resources(
+            _at_least(1, max_memory, "max_memory"), _at_least(1, threads, "threads") or _cores()
+        )
+        self._state = State(self._resources)
+        self._digests: WeakKeyDictionary[Bytecode, bytes] = WeakKeyDictionary()
+
+    def run(self, code: Bytecode) -> None:
+        if code not in self._digests:
+            self._digests[code] = _digest(code)
+        steps = self._resources.cached(self._digests[code], lambda: plan(code)).steps
+        with self._transaction() as state:
+            for step in steps:
+                if isinstance(step, Run):
+                    apply_run(state, step)
+                else:
+                    state.hadamard(step)
+
+    def reset(self, locations: Sequence[int]) -> None:
+        if self._state.owner.keys().isdisjoint(locations):
+            self._state.ones.difference_update(locations)
+            return
+        with self._transaction() as state:
+            measurement.discard(state, set(locations), self._rng)
+
+    def measure(self, locations: Sequence[int]) -> list[int]:
+        with self._transaction() as state:
+            measurement.collapse(state, set(locations), self._rng)
+        return [int(location in state.ones) for location in locations]
+
+    def probabilities(self, locations: Sequence[int]) -> NDArray[np.float64]:
+        with self._transaction() as state:
+            return measurement.probabilities(state, locations)
+
+    def sample(self, locations: Sequence[int], shots: int) -> dict[int, int]:
+        with self._transaction() as state:
+            return measurement.sample(state, locations, shots, self._rng)
+
+    @contextmanager
+    def _transaction(self) -> Iterator[State]:
+        draft = self._state.draft()
+        yield draft
+        self._state = draft
+
+
+def _at_least(least: int, value: int | None, name: str) -> int | None:
+    if value is None:
+        return None
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer or None, not {type(value).__name__}")
+    if value < least:
+        raise ValueError(f"{name} must be at least {least}, not {value}")
+    return operator.index(value)
+
+
+def _cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+def _digest(code: Bytecode) -> bytes:
+    """Equal for equal gates, so that an operator built twice is planned and tabulated once."""
+    digest = hashlib.blake2b()
+    for column in (code.codes, code.lines, code.turns):
+        digest.update(column.tobytes())
+    return digest.digest()

@@ -1,0 +1,156 @@
+"""Reading the state: measurement, sampling and probabilities."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Mapping, Sequence, Set
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qruntime._simulator import folding, planes
+from qruntime._simulator.cluster import Cluster, Support, weights
+from qruntime._simulator.planes import Bits
+from qruntime._simulator.sparsity import compact, without_empty_rows
+from qruntime._simulator.state import State
+
+_SHOT_BITS = 1 << 25  # drawn at a time
+
+
+def collapse(state: State, lines: Set[int], rng: np.random.Generator) -> None:
+    """Measure `lines`, which leaves them definite."""
+    for cluster in _settled(state, lines):
+        measured = cluster.support.lines & lines
+        bits = {line: int(bit[0]) for line, bit in _draw(cluster, measured, 1, rng).items()}
+        state.define(bits.items())
+        if measured != cluster.support.lines:
+            state.put(_projected(cluster, bits))
+
+
+def discard(state: State, lines: Set[int], rng: np.random.Generator) -> None:
+    """Leave `lines` as 0, and the others as if these had been measured."""
+    for cluster in state.clusters(lines):
+        if cluster.support.lines <= lines:
+            state.define((line, 0) for line in cluster.support.lines)
+        else:  # the others cannot tell which basis was measured
+            state.put(replace(cluster, frame=cluster.frame - lines))
+    collapse(state, lines, rng)
+    state.ones -= lines
+
+
+def sample(
+    state: State, lines: Sequence[int], shots: int, rng: np.random.Generator
+) -> dict[int, int]:
+    wanted = set(lines)
+    clusters = _settled(state, wanted)
+    varying = [line for line in lines if line in state.owner]
+    if not varying:
+        return {_spell(lines, state.ones): shots} if shots else {}
+    counts: Counter[bytes] = Counter()
+    batch = _SHOT_BITS // max(len(varying), 32)
+    for done in range(0, shots, batch):
+        size = min(batch, shots - done)
+        drawn: dict[int, Bits] = {}
+        for cluster in clusters:
+            drawn |= _draw(cluster, cluster.support.lines & wanted, size, rng)
+        groups, members = planes.groups([planes.pack(bits) for bits in drawn.values()], size)
+        outcomes = np.zeros((len(members), -len(lines) % 8 + len(lines)), np.uint8)
+        for column, line in enumerate(lines, -len(lines) % 8):
+            outcomes[:, column] = drawn[line][members] if line in drawn else line in state.ones
+        packed = map(bytes, np.packbits(outcomes, axis=1))
+        counts.update(dict(zip(packed, np.bincount(groups).tolist(), strict=True)))
+    return {int.from_bytes(outcome): counts[outcome] for outcome in sorted(counts)}
+
+
+def _spell(lines: Sequence[int], ones: Set[int]) -> int:
+    return int("0" + "".join("01"[line in ones] for line in lines), 2)
+
+
+def probabilities(state: State, lines: Sequence[int]) -> NDArray[np.float64]:
+    state.resources.reserve(8 << len(lines), f"an array of 2^{len(lines)} probabilities")
+    wanted = set(lines)
+    joint, order = np.ones(1), []
+    for cluster in _settled(state, wanted):
+        marginal, spelled = _marginal(cluster, wanted)
+        joint = np.outer(joint, marginal / marginal.sum()).reshape(-1)
+        order += spelled
+    result = np.zeros([2] * len(lines))
+    varying = [order.index(line) for line in lines if line in state.owner]
+    place = tuple(slice(None) if line in state.owner else int(line in state.ones) for line in lines)
+    result[place] = joint.reshape([2] * len(order)).transpose(varying)
+    return result.reshape(-1)
+
+
+def _settled(state: State, lines: Set[int]) -> list[Cluster]:
+    for cluster in state.clusters(lines):
+        state.settle(cluster, lines)
+    return state.clusters(lines)
+
+
+def _marginal(cluster: Cluster, wanted: Set[int]) -> tuple[NDArray[np.float64], list[int]]:
+    """The weight of each value of the wanted lines, and the order in which values spell them."""
+    support = cluster.support
+    axes = [line for line in support.axes if line in wanted]
+    summed = tuple(1 + at for at, line in enumerate(support.axes) if line not in wanted)
+    by_row = weights(cluster.tensor())
+    by_row = (by_row.sum(axis=summed) if summed else by_row).reshape(support.rows, -1)
+    if support.fold and support.folded & wanted:
+        fold = support.fold
+        outer = [line for line in fold.lines if line in wanted]
+        others = tuple(at for at, line in enumerate(fold.lines) if line not in wanted)
+        marginal = np.zeros((1 << len(outer), by_row.shape[1]))
+        for label, count in enumerate(fold.counts):
+            members = (fold.labels == label).reshape([2] * len(fold.lines))
+            marginal += np.outer(members.sum(axis=others), by_row[label] / count)
+        return marginal, outer + axes
+    outer = [line for line in support.keys if line in wanted]
+    if not outer:
+        return by_row.sum(axis=0), axes
+    marginal = np.zeros((1 << len(outer), by_row.shape[1]))
+    np.add.at(marginal, planes.numbers([support.keys[x] for x in outer], support.rows), by_row)
+    return marginal, outer + axes
+
+
+def _draw(
+    cluster: Cluster, lines: Set[int], shots: int, rng: np.random.Generator
+) -> dict[int, Bits]:
+    """The values of `lines` in basis states drawn by weight."""
+    support = cluster.support
+    totals = weights(cluster.amplitudes).reshape(-1)
+    np.cumsum(totals, out=totals)
+    entries = np.searchsorted(totals, (1 - rng.random(shots)) * totals[-1])
+    rows = entries >> len(support.axes)
+    spellings = [(support.axes, entries)]
+    if support.fold and support.folded & lines:
+        spellings.append((support.fold.lines, folding.draw_members(support.fold, rows, rng)))
+    bits = {line: planes.pick(support.keys[line], rows) for line in support.keys.keys() & lines}
+    for spelled, values in spellings:
+        for shift, line in enumerate(reversed(spelled)):
+            if line in lines:
+                bits[line] = (values >> shift & 1).astype(np.uint8)
+    return bits
+
+
+def _projected(cluster: Cluster, bits: Mapping[int, int]) -> Cluster:
+    """The normalised state of the other lines, given the values of some."""
+    support = cluster.support
+    kept = cluster.tensor()[(slice(None), *(bits.get(line, slice(None)) for line in support.axes))]
+    axes = tuple(line for line in support.axes if line not in bits)
+    cluster = cluster.holding(kept, replace(support, axes=axes))
+    if support.fold and not support.folded.isdisjoint(bits):
+        cluster = folding.restriction(support.fold, bits).apply(cluster)
+        if support.folded.issubset(bits):
+            cluster = cluster.holding(cluster.amplitudes, Support(axes))
+    elif support.keys:
+        matches = planes.filled(1, support.rows)
+        for line in support.keys.keys() & bits:
+            matches &= support.keys[line] if bits[line] else ~support.keys[line]
+        rows = np.flatnonzero(planes.unpack(matches, support.rows))
+        keys = {line: plane for line, plane in support.keys.items() if line not in bits}
+        remaining = Support(axes, support.rows, keys).select(rows)
+        cluster = without_empty_rows(
+            cluster.holding(cluster.amplitudes[rows], remaining), len(rows)
+        )
+    cluster = cluster.holding(cluster.amplitudes / np.sqrt(weights(cluster.amplitudes).sum()))
+    return cluster if cluster.frame else compact(cluster)

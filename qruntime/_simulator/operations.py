@@ -1,0 +1,116 @@
+"""Gates on the axes of a dense array, and their fusion into fewer passes."""
+
+from __future__ import annotations
+
+import cmath
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from qruntime._block import NO_LINE
+from qruntime._simulator.plan import Run
+
+Matrix = tuple[complex, complex, complex, complex]  # 2 by 2, by rows
+
+_ROOT_HALF = math.sqrt(0.5)
+HADAMARD: Matrix = (_ROOT_HALF, _ROOT_HALF, _ROOT_HALF, -_ROOT_HALF)
+NOT: Matrix = (0, 1, 1, 0)
+_QUARTER_TURNS = {0.25: 1j, 0.5: -1 + 0j, -0.25: -1j}
+
+
+class Mix(NamedTuple):
+    """A one-qubit gate on `target`, where all the controls are 1."""
+
+    controls: tuple[int, ...]
+    target: int
+    matrix: Matrix
+
+
+class Fan(NamedTuple):
+    """Where all the controls are 1, multiply by the factor of each line that is 1."""
+
+    controls: tuple[int, ...]
+    factors: dict[int, complex]
+
+
+Operation = Mix | Fan
+
+
+def operations(run: Run) -> Iterator[Operation]:
+    for *operands, turns in run.gates():
+        *controls, last = (run.lines[int(index)] for index in operands if index != NO_LINE)
+        if turns:
+            factor = _QUARTER_TURNS.get(turns) or cmath.exp(1j * math.tau * turns)
+            yield Fan(tuple(controls), {last: factor})
+        else:
+            yield Mix(tuple(controls), last, NOT)
+
+
+def hadamards(lines: frozenset[int]) -> tuple[Operation, ...]:
+    return tuple(Mix((), line, HADAMARD) for line in sorted(lines))
+
+
+def fuse(queue: Sequence[Operation]) -> list[Operation]:
+    """Multiply neighbouring one-qubit gates together, and gather phases into fans."""
+    return _gather_phases(list(_multiply_singles(queue)))
+
+
+def _multiply_singles(queue: Sequence[Operation]) -> Iterator[Operation]:
+    waiting: dict[int, Matrix] = {}
+
+    def release(line: int) -> Iterator[Operation]:
+        a, b, c, d = waiting.pop(line)
+        if b or c:
+            yield Mix((), line, (a, b, c, d))
+        elif a != d:
+            yield Fan((), {line: d / a})
+
+    for operation in queue:
+        if isinstance(operation, Mix):
+            line, matrix = operation.target, operation.matrix
+        else:
+            [(line, factor)] = operation.factors.items()
+            matrix = (1, 0, 0, factor)
+        if operation.controls:
+            for used in (*operation.controls, line):
+                if used in waiting:
+                    yield from release(used)
+            yield operation
+        else:
+            waiting[line] = _times(matrix, waiting[line]) if line in waiting else matrix
+    for line in list(waiting):
+        yield from release(line)
+
+
+def _times(later: Matrix, earlier: Matrix) -> Matrix:
+    a, b, c, d = later
+    e, f, g, h = earlier
+    return a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h
+
+
+def _gather_phases(queue: Sequence[Operation]) -> list[Operation]:
+    fused: list[Operation] = []
+    fans: dict[frozenset[int], tuple[int, Fan]] = {}  # the latest fan with these controls
+    mixed_at: dict[int, int] = {}
+    for index, operation in enumerate(queue):
+        if isinstance(operation, Mix):
+            mixed_at[operation.target] = index
+            fused.append(operation)
+            continue
+        [(last, factor)] = operation.factors.items()
+        lines = frozenset((*operation.controls, last))
+        barrier = max(mixed_at.get(line, -1) for line in lines)
+        for line in lines:
+            position, fan = fans.get(lines - {line}, (-1, operation))
+            if position > barrier:
+                fan.factors[line] = fan.factors.get(line, 1) * factor
+                break
+        else:
+            # A phase is symmetric in its lines: control it by those that the next one shares.
+            following = queue[min(index + 1, len(queue) - 1)]
+            if isinstance(following, Fan):
+                last = min(lines.difference(following.controls, following.factors), default=last)
+            fan = Fan(tuple(lines - {last}), {last: factor})
+            fans[lines - {last}] = index, fan
+            fused.append(fan)
+    return fused
