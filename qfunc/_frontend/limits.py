@@ -15,10 +15,10 @@ class Limits:
     """Nested calls."""
     max_width: int = 65_536
     """Bits in one integer."""
-    max_steps: int = 2_000_000
-    """Statements run, items iterated and elements allocated while unrolling."""
-    max_size: int = 50_000_000
-    """Bit operations in the unrolled program, estimated before any optimisation."""
+    max_steps: int = 4_000_000
+    """Work done while unrolling: about one step for each statement run or element stored."""
+    max_toffolis: int = 4_000_000
+    """Toffolis in the circuit."""
     max_conflicts: int = 100_000
     """The SAT solver's budget for one question."""
 
