@@ -14,10 +14,15 @@ _PAIR_SEARCH_LIMIT = 8
 
 
 class Arithmetic:
-    """Builds operations on unsigned rows of literals. A subclass may build them another way."""
+    """Builds operations on unsigned rows of literals. A subclass may build them another way.
 
-    def __init__(self, xag: Xag) -> None:
+    `fewest_ands` allows products that save ANDs but lose the schoolbook shape, which a SAT solver
+    and in-place synthesis do better with.
+    """
+
+    def __init__(self, xag: Xag, *, fewest_ands: bool = False) -> None:
         self.xag = xag
+        self.fewest_ands = fewest_ands
 
     def sum(self, rows: Sequence[Bits], constant: int, width: int) -> Bits:
         """The total modulo 2**width, by column compression: one AND for each carry."""

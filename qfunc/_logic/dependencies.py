@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from qfunc._logic.rewriting import Replacement
+from qfunc._logic.spans import Basis
 from qfunc._logic.xag import Network, Xag, truth_variables
 
 MAX_INPUTS = 16
@@ -21,17 +22,11 @@ def linear_dependencies(network: Network) -> dict[int, Replacement]:
     tables = dict(zip(inputs, truth_variables(len(inputs)), strict=True))
     xag.simulate(cone, tables, ones)
     atoms = inputs + [node for node in cone if node in xag.origins]
-    # By leading bit: a table, and which atoms XOR to it. Bit 0 of that mask is the constant 1.
-    basis = {ones.bit_length(): (ones, 1)}
+    basis = Basis([(ones, 1)])  # a tag has bit 0 for the constant 1, then a bit for each atom
     replacements = {}
     for position, atom in enumerate(atoms):
-        table, terms = tables[atom], 0
-        while (row := basis.get(table.bit_length())) is not None:
-            table ^= row[0]
-            terms ^= row[1]
-        if table:
-            basis[table.bit_length()] = table, terms | 2 << position
-        elif terms.bit_count() <= _MAX_TERMS:
+        terms = basis.add(tables[atom], 2 << position)
+        if terms is not None and terms.bit_count() <= _MAX_TERMS:
             leaves = [atoms[i] for i in range(position) if terms & 2 << i]
             replacements[atom] = Replacement(leaves, partial(_parity, terms & 1))
     return replacements

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from qfunc._logic.arithmetic import Arithmetic
 from qfunc._logic.planning import Bitwise, Conjunction, Step, Sum, plan
-from qfunc._logic.rows import Rows, fold_modulo
+from qfunc._logic.rows import Operand, Rows, fold_modulo
 from qfunc._logic.xag import Bits
 from qfunc._words import Graph, Op, Output, TooLarge, Value, Word, bounds, width_of
 
@@ -95,17 +95,17 @@ class Lowering:
         raise AssertionError(f"{word.op.name} is never lowered on its own")
 
     def _sum(self, merged: Sum, width: int) -> Bits:
-        rows = Rows(width, merged.constant)
+        rows = Rows(self.arithmetic, width, merged.constant)
         for word, factor in merged.terms.items():
-            rows.add_multiple(*self._operand(word), factor)
+            rows.add_multiple(self._operand(word), factor)
         for a, b, factor in merged.products:
-            rows.add_product(self.arithmetic, self._operand(a), self._operand(b), factor)
-        return self.arithmetic.sum(rows.rows, rows.constant, width)
+            rows.add_product(self._operand(a), self._operand(b), factor)
+        return rows.total()
 
-    def _operand(self, word: Word) -> tuple[Bits, bool]:
-        """The bits that exist, and whether the last is a sign. Missing ones cannot matter."""
+    def _operand(self, word: Word) -> Operand:
+        """The bits that exist; planning has shown that any others cannot matter."""
         bits = self.built[word]
-        return bits, word.lo < 0 and len(bits) == word.width
+        return Operand(bits, word.lo < 0 and len(bits) == word.width)
 
     def _comparable(self, a: Value, b: Value) -> tuple[Bits, Bits]:
         """Rows of one length whose unsigned order is that of `a` and `b`."""

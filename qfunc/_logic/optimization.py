@@ -19,7 +19,7 @@ _ROUNDS = 4
 
 
 def lower(program: Program) -> Network:
-    lowering = Lowering(program.graph, Arithmetic(Xag()))
+    lowering = Lowering(program.graph, Arithmetic(Xag(), fewest_ands=True))
     network = Network(lowering.xag, lowering.input_lines(), lowering.lower(program.outputs))
     if len(network.xag.operands) <= _SMALL_NETWORK:
         return _shrink_small(network)

@@ -7,6 +7,7 @@ from collections.abc import Mapping, Sequence, Sized
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
+from qfunc._logic.digits import trailing_zeros
 from qfunc._logic.small_functions import MAX_VARIABLES, cheapest_recipe
 from qfunc._logic.xag import truth_variables
 from qfunc._words import Op, Output, Value, Word, is_boolean, reachable
@@ -118,7 +119,7 @@ class _Planner:
             if isinstance(value, int):
                 constant += value * factor
                 continue
-            needed = width - _trailing_zeros(factor)
+            needed = width - trailing_zeros(factor)
             if needed <= 0:
                 continue
             # Distributing a factor of several digits over a sum would multiply the rows.
@@ -140,7 +141,7 @@ class _Planner:
                 terms[value] = terms.get(value, 0) + factor
         terms = {word: factor for word, factor in terms.items() if factor % (1 << width)}
         for word, factor in terms.items():
-            self.demand(word, width - _trailing_zeros(factor))
+            self.demand(word, width - trailing_zeros(factor))
         return Sum(constant, terms, products)
 
     def merge_conjunction(self, root: Word) -> Conjunction:
@@ -204,10 +205,6 @@ def _keeps_low_bits(word: Word, width: int) -> bool:
     if word.op is Op.AND:
         return isinstance(word.args[1], int) and not ~word.args[1] & ((1 << width) - 1)
     return word.op is Op.ASSUME or (word.op is Op.SIGNED and word.constant(1) >= width)
-
-
-def _trailing_zeros(n: int) -> int:
-    return (n & -n).bit_length() - 1
 
 
 def _truth_table(cone: Sequence[Word], leaves: Sequence[Value]) -> int:

@@ -49,7 +49,7 @@ def cheapest_recipe(table: int, count: int) -> Recipe:
         table |= table << (1 << extra)
     kind = _nonlinear_part(table)
     steps, result = next(known[kind] for known in map(_kinds, range(4)) if kind in known)
-    rest = table ^ _span(_signals(steps))[result]
+    rest = table ^ xor_span(_signals(steps))[result]
     linear = sum(((rest >> (1 << i)) ^ rest) % 2 << i for i in range(MAX_VARIABLES))
     return Recipe(steps, result ^ linear, rest & 1)
 
@@ -68,15 +68,15 @@ def _nonlinear_part(table: int) -> int:
 def _kinds(ands: int) -> dict[int, tuple[_Steps, int]]:
     """Steps and result mask for each nonlinear part that takes this many ANDs, or fewer.
 
-    Three ANDs reach all 2,048 (Turan and Peralta, 2014), so the last search stops early.
+    Three ANDs reach all 2,048, so the last search stops early.
     """
     if ands == 0:
         return {0: ((), 0)}
     known: dict[int, tuple[_Steps, int]] = {}
     for steps in _circuits(ands - 1):
-        span = _span(_signals(steps))
+        span = xor_span(_signals(steps))
         earlier = [_nonlinear_part(table) for table in span[:: 1 << MAX_VARIABLES]]
-        for a, b in _planes(len(span)):
+        for a, b in planes(len(span)):
             product = _nonlinear_part(span[a] & span[b])
             if product not in known or len(earlier) > 1:
                 for mask, other in enumerate(earlier):
@@ -92,13 +92,13 @@ def _circuits(ands: int) -> Iterator[_Steps]:
         yield ()
         return
     shorter = list(_circuits(ands - 1))
-    for step in _planes(1 << MAX_VARIABLES + ands - 1)[::-1] if ands > 1 else _planes(16):
+    for step in reversed(planes(1 << MAX_VARIABLES + ands - 1)):
         for steps in shorter:
             yield (*steps, step)
 
 
 @cache
-def _planes(size: int) -> list[tuple[int, int]]:
+def planes(size: int) -> list[tuple[int, int]]:
     """One pair of masks from each triple a, b, a ^ b, since its pairs share one product."""
     pairs = [(a, b) for a in range(1, size) for b in range(a + 1, size) if b < a ^ b]
     lightest = [sorted((a, b, a ^ b), key=int.bit_count) for a, b in pairs]
@@ -108,12 +108,12 @@ def _planes(size: int) -> list[tuple[int, int]]:
 def _signals(steps: _Steps) -> list[int]:
     signals = list(_VARIABLES)
     for a, b in steps:
-        span = _span(signals)
+        span = xor_span(signals)
         signals.append(span[a] & span[b])
     return signals
 
 
-def _span(signals: Sequence[int]) -> list[int]:
+def xor_span(signals: Sequence[int]) -> list[int]:
     """The truth table of each XOR of the signals, indexed by mask."""
     span = [0]
     for signal in signals:

@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import TypeAlias
 
+from qfunc._logic.spans import MAX_INDEX_BITS, search
 from qfunc._logic.xag import Bits, Xag
 
 _Builder: TypeAlias = Callable[[Xag, Bits], Bits]
@@ -33,6 +34,8 @@ def _cheapest_builder(words: tuple[int, ...], width: int) -> _Builder:
     splits = sorted({min(max(low, 0), size) for low in range(balance - 2, balance + 2)})
     builders = [_split_normal_form(coefficients, low, width) for low in splits]
     builders.append(_unary_iteration(words, width))
+    if size <= MAX_INDEX_BITS and (schedule := search(words, width)) is not None:
+        builders.append(schedule.build)
 
     def cost(builder: _Builder) -> tuple[int, int]:
         trial = Xag()

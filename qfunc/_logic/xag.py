@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import random
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
@@ -116,18 +117,14 @@ class Xag:
 
     def count_uses(self, roots: Iterable[int]) -> dict[int, int]:
         """How often each node that `roots` depend on is read, roots included."""
-        uses: dict[int, int] = {}
-        pending = [root & -2 for root in roots if root > 1]
-        operands = self.operands
-        while pending:
-            node = pending.pop()
-            if node & 1:
-                node ^= 1
+        uses = dict(Counter(root & -2 for root in roots if root > 1))
+        count = uses.get
+        for node, operands in reversed(self.operands.items()):
             if node in uses:
-                uses[node] += 1
-            else:
-                uses[node] = 1
-                pending += operands[node]
+                for operand in operands:
+                    if operand & 1:
+                        operand ^= 1
+                    uses[operand] = count(operand, 0) + 1
         return uses
 
     def cone(self, roots: Iterable[int]) -> list[int]:

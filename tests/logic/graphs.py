@@ -88,14 +88,14 @@ class RandomProgram:
 
     def input_columns(self):
         widths = [word.width for word in self.graph.inputs]
-        return _columns(zip(*self.cases, strict=True), widths)
+        return columns(zip(*self.cases, strict=True), widths)
 
     def output_columns(self):
         widths = [output.width for output in self.program.outputs]
-        return _columns((expected for _, expected in self.results), widths)
+        return columns((expected for _, expected in self.results), widths)
 
 
-def _columns(rows, widths):
+def columns(rows, widths):
     """Bit-sliced lines, high bits first."""
     return [
         sum((x >> bit & 1) << case for case, x in enumerate(row))
