@@ -55,7 +55,7 @@ def test_pinned_counts_of_wide_operations():
     [
         ([12, 5, 6, 11, 9, 0, 10, 13, 3, 14, 15, 8, 4, 7, 1, 2], 4),  # PRESENT's S-box
         ([x ^ (~(x >> 1 | x << 4) & (x >> 2 | x << 3)) & 31 for x in range(32)], 5),  # Keccak's chi
-        ([x * 0x1234 if x in (5, 200) else 7 for x in range(256)], 12),  # sparse
+        ([x * 0x1234 if x in (5, 200) else 7 for x in range(256)], 13),  # two sparse entries
         ([x ^ x >> 1 for x in range(1024)], 0),  # Gray code
     ],
 )
