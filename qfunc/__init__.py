@@ -1,6 +1,94 @@
 """Compile plain Python functions to quantum oracles."""
 
-from qfunc._errors import CompileError
-from qfunc._spellings import Array, Bytes, Int, UInt
+from importlib import import_module
+from typing import TYPE_CHECKING
 
-__all__ = ["Array", "Bytes", "CompileError", "Int", "UInt"]
+from qfunc._errors import CompileError, VerificationError
+from qfunc._spellings import (
+    Array,
+    Bytes,
+    Int,
+    UInt,
+    i2,
+    i3,
+    i4,
+    i5,
+    i6,
+    i7,
+    i8,
+    i16,
+    i32,
+    i64,
+    i128,
+    u1,
+    u2,
+    u3,
+    u4,
+    u5,
+    u6,
+    u7,
+    u8,
+    u16,
+    u32,
+    u64,
+    u128,
+)
+
+__all__ = [
+    "Array",
+    "Bytes",
+    "CompileError",
+    "Int",
+    "Oracle",
+    "UInt",
+    "VerificationError",
+    "bit_oracle",
+    "histogram",
+    "i2",
+    "i3",
+    "i4",
+    "i5",
+    "i6",
+    "i7",
+    "i8",
+    "i16",
+    "i32",
+    "i64",
+    "i128",
+    "oracle",
+    "phase_oracle",
+    "u1",
+    "u2",
+    "u3",
+    "u4",
+    "u5",
+    "u6",
+    "u7",
+    "u8",
+    "u16",
+    "u32",
+    "u64",
+    "u128",
+]
+
+# The compiler loads on first use, so that importing the package and `qfunc --help` are instant.
+_LAZY = {
+    "Oracle": "qfunc._oracle",
+    "bit_oracle": "qfunc._oracle",
+    "histogram": "qfunc._display",
+    "oracle": "qfunc._oracle",
+    "phase_oracle": "qfunc._oracle",
+}
+
+if TYPE_CHECKING:
+    from qfunc._display import histogram
+    from qfunc._oracle import Oracle, bit_oracle, oracle, phase_oracle
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module 'qfunc' has no attribute {name!r}")
+        return getattr(import_module(_LAZY[name]), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

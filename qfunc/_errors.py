@@ -1,4 +1,4 @@
-"""Diagnostics as data, their one renderer, and the exception that carries them."""
+"""Diagnostics as data, their one renderer, and the exceptions that users see."""
 
 from __future__ import annotations
 
@@ -82,14 +82,24 @@ class CompileError(Exception):
         return type(self), (self.diagnostic, str(self)), self.__dict__
 
 
+class VerificationError(AssertionError):
+    """A circuit disagrees with its function. `witness` is a tuple of arguments that shows it."""
+
+    __module__ = "qfunc"
+
+    def __init__(self, message: str, witness: tuple[Any, ...] | None = None) -> None:
+        super().__init__(message)
+        self.witness = witness
+
+
 def entry_point(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Mark a public function: a CompileError leaves it with none of the compiler's frames."""
+    """Mark a public function: these errors leave it with none of the compiler's frames."""
 
     @functools.wraps(function)
     def call(*args: _P.args, **kwargs: _P.kwargs) -> _R:
         try:
             return function(*args, **kwargs)
-        except CompileError as error:
+        except (CompileError, VerificationError) as error:
             error.__traceback__ = error.__context__ = error.__cause__ = None
             raise  # a bare `raise` does not add this frame either
 

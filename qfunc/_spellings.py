@@ -106,3 +106,10 @@ i16: TypeAlias = Annotated[int, Int[16]]
 i32: TypeAlias = Annotated[int, Int[32]]
 i64: TypeAlias = Annotated[int, Int[64]]
 i128: TypeAlias = Annotated[int, Int[128]]
+
+SPELLINGS: dict[str, object] = {
+    name: value
+    for name, value in list(globals().items())
+    if isinstance(value, TypeFamily) or get_origin(value) is Annotated
+}
+"""Every name above, for text that is run with no imports."""

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import operator
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
 from typing import Any
 
@@ -33,24 +34,22 @@ class Type(ABC):
     def check(self, value: Any, name: str) -> None:
         """Raise TypeError or ValueError unless `value` belongs to this type without wrapping."""
 
-    def wrap(self, value: Any) -> Any:
-        """What an oracle of this return type gives when its function returns `value`."""
-        return self.build(iter(self.flatten(value)))
-
+    @abstractmethod
     def pack(self, value: Any) -> int:
         """The bits of the wrapped value, the first line most significant."""
-        fields = zip(self.leaves(), self.flatten(value), strict=True)
-        digits = (f"{n % (1 << leaf.width):0{leaf.width}b}" for leaf, n in fields if leaf.width)
-        return int("0" + "".join(digits), 2)
 
+    @abstractmethod
     def unpack(self, bits: int) -> Any:
-        """The inverse of `pack`."""
-        digits = f"{bits:0{self.width}b}"
-        fields, start = [], 0
-        for leaf in self.leaves():
-            fields.append(int("0" + digits[start : start + leaf.width], 2))
-            start += leaf.width
-        return self.build(iter(fields))
+        """The value on these lines; `bits` must be from 0 to 2**width - 1."""
+
+    def fresh(self, value: Any) -> Any:
+        """An argument as the function receives it. Nothing is checked or wrapped."""
+        # numpy's integers would bring their fixed-width arithmetic with them.
+        return value.item() if getattr(value, "shape", None) == () else value
+
+    def wrap(self, value: Any) -> Any:
+        """What an oracle of this return type gives when its function returns `value`."""
+        return self.unpack(self.pack(value))
 
 
 @dataclass(frozen=True, repr=False)
@@ -67,10 +66,16 @@ class BoolType(Type):
         return [self]
 
     def flatten(self, value: Any) -> list[int]:
+        return [self.pack(value)]
+
+    def pack(self, value: Any) -> int:
         # None is falsy, but far more often a forgotten `return` than an answer.
         if value is None:
-            raise TypeError("a bool must be a value, not None")
-        return [int(bool(value))]
+            raise TypeError("the result must be a value, not None")
+        return 1 if value else 0
+
+    def unpack(self, bits: int) -> bool:
+        return bool(bits)
 
     def build(self, values: Iterator[int]) -> bool:
         return bool(next(values))
@@ -101,19 +106,23 @@ class IntType(Type):
         return [self]
 
     def flatten(self, value: Any) -> list[int]:
-        return [self._wrapped(_integer(value, f"a value of {self}", "an integer"))]
+        return [self.wrap(value)]
+
+    def pack(self, value: Any) -> int:
+        if type(value) is not int:
+            value = _integer(value, f"a value of {self}", "an integer")
+        return int(value % (1 << self.width))
+
+    def unpack(self, bits: int) -> int:
+        return bits - (bits >> self.width - 1 << self.width) if self.signed else bits
 
     def build(self, values: Iterator[int]) -> int:
-        return self._wrapped(next(values))
+        return self.unpack(self.pack(next(values)))
 
     def check(self, value: Any, name: str) -> None:
         if not self.lo <= _integer(value, name, "an integer") <= self.hi:
             span = f"from {show(self.lo)} to {show(self.hi)}"
             raise ValueError(f"{name} must be {span} to fit {self}, not {show(value)}")
-
-    def _wrapped(self, value: int) -> int:
-        lo = self.lo
-        return (value - lo) % (1 << self.width) + lo
 
 
 class SequenceType(Type):
@@ -133,8 +142,21 @@ class SequenceType(Type):
         return [leaf for part in self.parts() for leaf in part.leaves()]
 
     def flatten(self, value: Any) -> list[int]:
-        pairs = self._pair_up(value, f"a value of {self}")
-        return [n for part, item in pairs for n in part.flatten(item)]
+        return [n for part, item in self._pair_up(value) for n in part.flatten(item)]
+
+    def pack(self, value: Any) -> int:
+        bits = 0
+        for part, item in self._pair_up(value):
+            bits = bits << part.width | part.pack(item)
+        return bits
+
+    def unpack(self, bits: int) -> Any:
+        return self.collect([unpack(bits >> shift & mask) for unpack, shift, mask in self._fields])
+
+    def fresh(self, value: Any) -> Any:
+        if not is_sequence(value) or len(value) != self.length:
+            return value
+        return self.collect([part.fresh(item) for part, item in self._pair_up(value)])
 
     def build(self, values: Iterator[int]) -> Any:
         return self.collect([part.build(values) for part in self.parts()])
@@ -143,12 +165,22 @@ class SequenceType(Type):
         for index, (part, item) in enumerate(self._pair_up(value, name)):
             part.check(item, f"{name}[{index}]")
 
-    def _pair_up(self, value: Any, name: str) -> Iterator[tuple[Type, Any]]:
+    @cached_property
+    def _fields(self) -> list[tuple[Callable[[int], Any], int, int]]:
+        fields: list[tuple[Callable[[int], Any], int, int]] = []
+        shift = self.width
+        for part in self.parts():
+            shift -= part.width
+            fields.append((part.unpack, shift, (1 << part.width) - 1))
+        return fields
+
+    def _pair_up(self, value: Any, name: str = "") -> Iterator[tuple[Type, Any]]:
+        if is_sequence(value) and len(value) == self.length:
+            return zip(self.parts(), value, strict=True)
+        name = name or f"a value of {self}"
         if not is_sequence(value):
             raise TypeError(f"{name} must be a sequence, not {type(value).__name__}")
-        if len(value) != self.length:
-            raise ValueError(f"{name} must have {self.length} elements, not {len(value)}")
-        return zip(self.parts(), value, strict=True)
+        raise ValueError(f"{name} must have {self.length} elements, not {len(value)}")
 
 
 @dataclass(frozen=True, repr=False)
