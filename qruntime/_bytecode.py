@@ -2,8 +2,51 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from functools import cached_property
+
 from qruntime._block import Block
+from qruntime._gate_sets import GateSet
+from qruntime._lowering import describe_turns, lower
+from qruntime._schedule import TimeSlice, time_slices
 
 
 class Bytecode(Block):
-    """A block whose lines are physical locations. It holds no swaps."""
+    """Gates on physical locations, with no swaps.
+
+    `gates()` yields them and `from_gates` builds new bytecode. For speed, the arrays `codes`,
+    `lines` and `turns` hold the same; they are shared, so a device must not write to them.
+    """
+
+    def slices(self) -> Iterator[TimeSlice]:
+        """The gates in groups that can run at once."""
+        return time_slices(self)
+
+    def lower(self, gate_set: GateSet) -> Bytecode:
+        """The same work in the gates of `gate_set`; the same object each time it is asked for."""
+        if gate_set not in self._lowered:
+            block = lower(self, gate_set)
+            same = block is self
+            self._lowered[gate_set] = (
+                None if same else Bytecode(block.codes, block.lines, block.turns)
+            )
+        lowered = self._lowered[gate_set]
+        return self if lowered is None else lowered
+
+    @cached_property
+    def _lowered(self) -> dict[GateSet, Bytecode | None]:
+        return {}
+
+    def disassemble(self) -> str:
+        """One line for each time slice: the gate, its angle in turns, and its locations."""
+        text = []
+        for name, lines, turns in self.slices():
+            gate = f"{name}({describe_turns(turns)})" if turns else name
+            places = " ".join(",".join(f"q{line}" for line in own) for own in lines)
+            text.append(f"{gate:13} {places}".rstrip())
+        return "\n".join(text)
+
+    __str__ = disassemble
+
+    def __repr__(self) -> str:
+        return f"<Bytecode of {len(self):,} gate{'' if len(self) == 1 else 's'}>"

@@ -23,6 +23,8 @@ class Device(ABC):
     gate_set: GateSet = ALL_GATES
     #: How many locations there are, or None for no limit.
     capacity: int | None = None
+    #: The device that really holds the qubits, if this one passes its calls on.
+    inner: Device | None = None
 
     @abstractmethod
     def run(self, code: Bytecode) -> None:

@@ -36,3 +36,32 @@ KINDS = (
     GateKind("ccphase", 3, CCPHASE, is_phase=True),
 )
 CODES = {kind.name: code for code, kind in enumerate(KINDS)}
+
+#: A gate as the passes handle it: (code, lines, turns).
+Row = tuple[int, tuple[int, ...], float]
+
+
+def wrap_turns(turns: float) -> float:
+    """The same angle in (-1/2, 1/2]."""
+    turns -= round(turns)
+    return 0.5 if turns == -0.5 else turns
+
+
+def add_turns(first: float, second: float) -> float:
+    """The sum of two angles; what is only the rounding error of that sum counts as 0."""
+    total = wrap_turns(first + second)
+    return 0.0 if abs(total) <= 1e-15 * max(abs(first), abs(second)) else total
+
+
+def adjoint_row(row: Row) -> Row:
+    code, lines, turns = row
+    return KINDS[code].adjoint, lines, wrap_turns(0.0 - turns)
+
+
+def canonical_lines(code: int, lines: tuple[int, ...]) -> tuple[int, ...]:
+    """One order for all the ways of listing the same gate's lines."""
+    if code <= CX:
+        return lines
+    if code >= SWAP:
+        return tuple(sorted(lines))
+    return lines if lines[0] < lines[1] else (lines[1], lines[0], lines[2])
