@@ -13,7 +13,6 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import partial
 
-from qfunc._errors import Span
 from qfunc._formats.formula import FormatError, Formula, Source
 from qfunc._text import shorten
 from qfunc._types import BoolType
@@ -156,7 +155,6 @@ def _evaluate(steps: Sequence[Step], names: Sequence[str], /, *args: bool, **nam
 
 
 def _build(steps: Sequence[Step], graph: Graph) -> Value:
-    graph.origin = Span(_FILENAME, 1, 0, 1, 0)
     operations = {"&": graph.and_, "|": graph.or_, "^": graph.xor}
     stack: list[Value] = []
     for step in steps:

@@ -1,0 +1,75 @@
+"""Diagrams of operators, as text, SVG, PNG and HTML."""
+
+from __future__ import annotations
+
+import shutil
+from typing import TYPE_CHECKING
+
+from qruntime._drawing import markup
+from qruntime._drawing.figure import render_figure
+from qruntime._drawing.layout import Summary, lay_out
+from qruntime._drawing.output import Text, choose_output, deliver, for_terminal
+from qruntime._drawing.text import render_text
+from qruntime._extras import MissingExtra
+from qruntime._files import StrPath
+
+if TYPE_CHECKING:
+    from qruntime import Cost, Qop
+
+__all__ = ["cost_html", "draw", "html"]
+
+MAX_GATES = 300
+MAX_LINES = 40
+_PAGE_WIDTH = 120  # where no terminal says how wide a row may be
+
+
+def draw(
+    op: Qop,
+    output: str | None = None,
+    *,
+    path: StrPath | None = None,
+    fold: int | None = None,
+    max_gates: int | None = MAX_GATES,
+    max_lines: int | None = MAX_LINES,
+) -> str | bytes:
+    """A diagram of `op` by time slice, which is also written to `path` if that is given.
+
+    `output` is "text", "svg" or "png"; by default it follows the suffix of `path`, or is text.
+    Rows are folded at about `fold` characters. An operator with more than `max_gates` gates or
+    `max_lines` lines is summarised as one box; None lifts either limit.
+    """
+    output = choose_output(output, path)
+    for name, value in ("fold", fold), ("max_gates", max_gates), ("max_lines", max_lines):
+        if value is not None and type(value) is not int:
+            raise TypeError(f"{name} must be an int or None, not {type(value).__name__}")
+        if value is not None and value < 1:
+            raise ValueError(f"{name} must be at least 1, not {value}")
+    layout = lay_out(op, max_gates, max_lines)
+    if output != "text":
+        return deliver(render_figure(layout, output, fold or _PAGE_WIDTH), path)
+    if path is not None:
+        return deliver(Text(render_text(layout, fold or _PAGE_WIDTH)), path)
+    fold = fold or shutil.get_terminal_size((_PAGE_WIDTH, 0)).columns
+    return for_terminal(render_text(layout, fold))
+
+
+def html(op: Qop) -> str:
+    """For notebooks: a picture if the plotting extra is there, and otherwise the text diagram."""
+    layout = lay_out(op, MAX_GATES, MAX_LINES)
+    if not isinstance(layout, Summary):
+        try:
+            svg = render_figure(layout, "svg", _PAGE_WIDTH)
+        except MissingExtra:
+            pass
+        else:
+            return markup.image(str(svg), "circuit diagram")
+    return markup.preformatted(render_text(layout, _PAGE_WIDTH))
+
+
+def cost_html(cost: Cost) -> str:
+    """For notebooks: a table of the figures, under each way of undoing an `and` if they differ."""
+    measured, unitary = cost.as_dict(), cost.unitary.as_dict()
+    if measured == unitary:
+        return markup.record("Cost", measured)
+    rows = [(name, figure, unitary[name]) for name, figure in measured.items()]
+    return markup.table("Cost", ("uncomputation", "measured", "unitary"), rows)
