@@ -21,7 +21,7 @@ class CircuitKeywords(TypedDict, total=False):
     max_depth: int
     max_width: int
     max_steps: int
-    max_size: int
+    max_toffolis: int
     max_conflicts: int
 
 
