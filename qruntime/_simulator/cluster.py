@@ -15,8 +15,10 @@ from qruntime._simulator import planes
 from qruntime._simulator.operations import Operation
 from qruntime._simulator.planes import Indexes, Plane
 from qruntime._simulator.resources import Resources
+from qruntime._simulator.transposition import transposed
 
 Amplitudes = NDArray[np.complex128]
+_BATCH = 1 << 14  # amplitudes at a time, so that temporaries stay in the cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -115,7 +117,7 @@ class Cluster:
         if axes[: len(leaders)] == leaders:
             return self
         order = (*leaders, *(line for line in axes if line not in leaders))
-        moved = self.tensor().transpose(0, *(1 + axes.index(line) for line in order))
+        moved = transposed(self.amplitudes, [axes.index(line) for line in order])
         return self.holding(moved, replace(self.support, axes=order))
 
 
@@ -125,9 +127,12 @@ def writable(amplitudes: Amplitudes) -> Amplitudes:
 
 def weights(amplitudes: Amplitudes) -> NDArray[np.float64]:
     """The squared magnitudes."""
-    parts = amplitudes.view(np.float64).reshape(*amplitudes.shape, 2)
-    squares: NDArray[np.float64] = np.einsum("...i,...i->...", parts, parts)
-    return squares
+    parts = amplitudes.reshape(-1).view(np.float64)
+    result = np.empty(amplitudes.size)
+    for start in range(0, len(result), _BATCH):
+        squares = np.square(parts[2 * start : 2 * (start + _BATCH)])
+        np.add(squares[::2], squares[1::2], out=result[start : start + _BATCH])
+    return result.reshape(amplitudes.shape)
 
 
 def row_weights(amplitudes: Amplitudes) -> NDArray[np.float64]:

@@ -2,20 +2,34 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Set
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
 
 from qruntime._simulator.cluster import Amplitudes, Cluster, writable
-from qruntime._simulator.operations import NOT, Fan, Mix, fuse, hadamards
+from qruntime._simulator.operations import NOT, Fan, Mix, Operation, fuse, hadamards
+from qruntime._simulator.planes import Indexes
 from qruntime._simulator.resources import Resources
+from qruntime._simulator.sweeps import Sweep, sweeps
+
+_MIN_COMPILED_AXES = 6
+_MIN_COMPILED_SIZE = 1 << 14
+# Amplitudes times gates: numpy does this much in about the time that it takes to load numba.
+_UNCOMPILED_WORK = 1 << 27
+_TASK_WORK = 1 << 26  # likewise: what a thread does between chances to stop for Ctrl-C
+_CACHE_LINE = 64
 
 
 def flush(cluster: Cluster, lines: Set[int], resources: Resources) -> Cluster:
     """Apply the queue, and the frame's Hadamards on `lines`, which must be axes."""
     fused = fuse(cluster.queue + hadamards(cluster.frame & lines))
     amplitudes, axes = cluster.amplitudes, cluster.support.axes
-    if fused:
+    if fused and _worth_compiling(cluster, len(fused), resources):
+        amplitudes = _run_compiled(amplitudes, axes, fused, resources.threads)
+    elif fused:
         amplitudes = writable(amplitudes)
         tensor = amplitudes.reshape(-1, *[2] * len(axes))
         for operation in fused:
@@ -24,6 +38,41 @@ def flush(cluster: Cluster, lines: Set[int], resources: Resources) -> Cluster:
             else:
                 _fan(tensor, axes, operation)
     return Cluster(cluster.support, amplitudes, (), cluster.frame - lines)
+
+
+def _worth_compiling(cluster: Cluster, gates: int, resources: Resources) -> bool:
+    size = cluster.amplitudes.size
+    if size < _MIN_COMPILED_SIZE or len(cluster.support.axes) < _MIN_COMPILED_AXES:
+        return False
+    resources.dense_work += size * gates
+    return resources.dense_work > _UNCOMPILED_WORK or f"{__package__}.kernels" in sys.modules
+
+
+def _run_compiled(
+    amplitudes: Amplitudes, axes: tuple[int, ...], queue: list[Operation], threads: int
+) -> Amplitudes:
+    result = amplitudes if amplitudes.flags.writeable else np.empty_like(amplitudes)
+    with ThreadPoolExecutor(threads) as pool:
+        for sweep in sweeps(queue, axes, len(amplitudes)):
+            work = amplitudes.size * (len(sweep.headers) + 4)
+            tasks = min(len(sweep.bases), max(work // _TASK_WORK, 1) * threads)
+            run = partial(_run_blocks, amplitudes, result, sweep)
+            if work * 16 < _TASK_WORK:
+                run(sweep.bases)
+            else:  # an interrupted `map` cancels the tasks that have not started
+                list(pool.map(run, np.array_split(sweep.bases, tasks)))
+            amplitudes = result
+    return result
+
+
+def _run_blocks(source: Amplitudes, result: Amplitudes, sweep: Sweep, bases: Indexes) -> None:
+    from qruntime._simulator import kernels
+
+    doubles = source.reshape(-1).view(np.float64)
+    doubles.flags.writeable = False  # one type for numba to compile
+    block = np.empty(16 * len(sweep.offsets) + _CACHE_LINE // 8)
+    block = block[-block.ctypes.data % _CACHE_LINE // 8 :]
+    kernels.sweep(doubles, result.reshape(-1).view(np.float64), bases, block, *sweep[1:])
 
 
 def _where(tensor: Amplitudes, axes: tuple[int, ...], bits: dict[int, int]) -> Amplitudes:

@@ -14,6 +14,7 @@ from qruntime._simulator.cluster import Cluster, Support, weights
 from qruntime._simulator.planes import Bits
 from qruntime._simulator.sparsity import compact, without_empty_rows
 from qruntime._simulator.state import State
+from qruntime._simulator.transposition import transposed
 
 _SHOT_BITS = 1 << 25  # drawn at a time
 
@@ -70,15 +71,19 @@ def _spell(lines: Sequence[int], ones: Set[int]) -> int:
 def probabilities(state: State, lines: Sequence[int]) -> NDArray[np.float64]:
     state.resources.reserve(8 << len(lines), f"an array of 2^{len(lines)} probabilities")
     wanted = set(lines)
-    joint, order = np.ones(1), []
+    joint = np.ones(1)
+    order: list[int] = []
     for cluster in _settled(state, wanted):
         marginal, spelled = _marginal(cluster, wanted)
-        joint = np.outer(joint, marginal / marginal.sum()).reshape(-1)
+        marginal /= marginal.sum()
+        joint = np.outer(joint, marginal) if order else marginal
         order += spelled
+    joint = transposed(joint, [order.index(line) for line in lines if line in state.owner])
+    if len(order) == len(lines):
+        return joint.reshape(-1)
     result = np.zeros([2] * len(lines))
-    varying = [order.index(line) for line in lines if line in state.owner]
     place = tuple(slice(None) if line in state.owner else int(line in state.ones) for line in lines)
-    result[place] = joint.reshape([2] * len(order)).transpose(varying)
+    result[place] = joint.reshape([2] * len(order))
     return result.reshape(-1)
 
 
@@ -92,24 +97,29 @@ def _marginal(cluster: Cluster, wanted: Set[int]) -> tuple[NDArray[np.float64], 
     """The weight of each value of the wanted lines, and the order in which values spell them."""
     support = cluster.support
     axes = [line for line in support.axes if line in wanted]
-    summed = tuple(1 + at for at, line in enumerate(support.axes) if line not in wanted)
-    by_row = weights(cluster.tensor())
-    by_row = (by_row.sum(axis=summed) if summed else by_row).reshape(support.rows, -1)
+    by_row = _summed(weights(cluster.amplitudes), support.axes, wanted).reshape(support.rows, -1)
     if support.fold and support.folded & wanted:
         fold = support.fold
         outer = [line for line in fold.lines if line in wanted]
-        others = tuple(at for at, line in enumerate(fold.lines) if line not in wanted)
-        marginal = np.zeros((1 << len(outer), by_row.shape[1]))
-        for label, count in enumerate(fold.counts):
-            members = (fold.labels == label).reshape([2] * len(fold.lines))
-            marginal += np.outer(members.sum(axis=others), by_row[label] / count)
-        return marginal, outer + axes
+        each = (by_row / fold.counts[:, None]).T
+        return np.stack([_summed(x[fold.labels], fold.lines, wanted) for x in each]), axes + outer
     outer = [line for line in support.keys if line in wanted]
     if not outer:
-        return by_row.sum(axis=0), axes
+        return (by_row if support.rows == 1 else by_row.sum(axis=0)), axes
     marginal = np.zeros((1 << len(outer), by_row.shape[1]))
     np.add.at(marginal, planes.numbers([support.keys[x] for x in outer], support.rows), by_row)
     return marginal, outer + axes
+
+
+def _summed(
+    weight: NDArray[np.float64], lines: Sequence[int], wanted: Set[int]
+) -> NDArray[np.float64]:
+    """Sum out the other lines, given that `lines` spell the low bits of the flat index."""
+    for at, line in enumerate(lines):
+        if line not in wanted:
+            halves = weight.reshape(-1, 2, 1 << len(lines) - 1 - at)
+            weight = halves[:, 0] + halves[:, 1]
+    return weight.reshape(-1)
 
 
 def _draw(

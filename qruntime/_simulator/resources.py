@@ -29,7 +29,7 @@ class Resources:
         self.max_memory = max_memory
         self.threads = threads
         self.state_bytes = 0
-        self.uncompiled_seconds = 0.0
+        self.dense_work = 0  # so far, in amplitudes times gates
         self._cache: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._cached_bytes = 0
         self._cache_limit = _CACHE_BYTES

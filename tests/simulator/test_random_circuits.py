@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qruntime._gates import KINDS
-from qruntime._simulator import Simulator, folding, sparsity, table
+from qruntime._simulator import Simulator, folding, sparsity, table, transposition
 from tests.simulator.reference import Pair, fourier, inverse, layer, mark, where_equal
 
 ANGLES = [0.5, 0.5, -0.5, 0.25, -0.125, 0.3, 1.0, 2.7]
@@ -41,11 +41,11 @@ def observe(rng, pair, lines):
 @pytest.fixture(scope="module", autouse=True)
 def thresholds_within_reach():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(folding, "MIN_LINES", 3)
-        patch.setattr(folding, "_MAX_CLASSES", 8)
+        patch.setattr(folding, "MIN_LINES", 2)
         patch.setattr(sparsity, "_SMALL", 4)
         patch.setattr(sparsity, "_MAX_PADDING", 2)
         patch.setattr(table, "_CHUNK_BITS", range(4, 6))
+        patch.setattr(transposition, "_RUN_BITS", 3)
         yield
 
 
@@ -103,18 +103,28 @@ def random_sandwich(rng, data, side, ancillas):
             diagonal += where_equal(
                 data, value, ancillas, lambda flag: [("cphase", (control, flag), turns)]
             )
-    return [*layer("h", data), *diagonal, *layer("h", data)]
+    return [*layer("h", data), *diagonal[:: rng.choice([1, -1])], *layer("h", data)]
 
 
 @settings(max_examples=120)
-@given(SEEDS)
-def test_oracles_and_reflections(seed):
+@given(SEEDS, st.sampled_from([3, 8, 64]), st.sampled_from([0, 1, 4, 4]))
+def test_oracles_and_reflections(seed, classes, side_lines):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(folding, "_MAX_CLASSES", classes)
+        patch.setattr(folding, "MAX_SIDE_LINES", side_lines)
+        search_at_random(seed)
+
+
+def search_at_random(seed):
     rng = random.Random(seed)
     pair = Pair(Simulator(seed), 11)
     lines = rng.sample(pair.lines, 11)
     data, side, ancillas = lines[:5], lines[5:7], lines[7:]
     pair.run(layer("x", rng.sample(side, rng.randint(0, 2))))
     pair.run(layer("h", data + rng.sample(side, rng.randint(0, 2))))
+    if rng.random() < 0.3:
+        for register in (data, side):  # two folds
+            pair.run(mark(register, 1, ancillas))
     if rng.random() < 0.3:
         pair.run(random_gates(rng, rng.choice([data + side, lines]), 8))
     for _ in range(rng.randint(1, 3)):

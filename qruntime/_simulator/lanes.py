@@ -1,0 +1,85 @@
+"""Vectors of eight doubles for numba, whose own vectoriser gives up on strided butterflies.
+
+LLVM maps them onto whatever registers the processor has. Nothing here checks its indexes.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.extending import intrinsic, models, register_model
+
+WIDTH = 8
+_VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
+_SELECTOR = ir.VectorType(ir.IntType(32), WIDTH)
+
+
+class _LanesType(types.Type):  # type: ignore[misc]
+    def __init__(self) -> None:
+        super().__init__(name="Lanes")
+
+
+_LANES = _LanesType()
+register_model(_LanesType)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
+
+
+def _address(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+    array = context.make_array(signature.args[0])(context, builder, arguments[0])
+    return builder.bitcast(builder.gep(array.data, [arguments[1]]), _VECTOR.as_pointer())
+
+
+def _load(_typing: Any, array: Any, index: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.load(_address(context, builder, signature, arguments), align=8)
+
+    return _LANES(array, types.intp), emit
+
+
+def _store(_typing: Any, array: Any, index: Any, value: Any) -> Any:
+    def emit(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        builder.store(arguments[2], _address(context, builder, signature, arguments), align=8)
+        return context.get_dummy_value()
+
+    return types.void(array, types.intp, _LANES), emit
+
+
+def _spread(_typing: Any, value: Any) -> Any:
+    def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+        first = builder.insert_element(_VECTOR(None), arguments[0], ir.IntType(32)(0))
+        return builder.shuffle_vector(first, first, _SELECTOR([0] * WIDTH))
+
+    return _LANES(types.float64), emit
+
+
+def _binary(build: Callable[[Any, Any, Any], Any]) -> Any:
+    def operation(_typing: Any, left: Any, right: Any) -> Any:
+        def emit(_context: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
+            return build(builder, *arguments)
+
+        return _LANES(_LANES, _LANES), emit
+
+    return intrinsic(operation)
+
+
+def _arithmetic(instruction: str) -> Any:
+    return _binary(lambda builder, a, b: getattr(builder, instruction)(a, b, flags=["contract"]))
+
+
+def _shuffle(source: Callable[[int], int]) -> Any:
+    """Lane i of the result is lane `source(i)` of the two operands laid end to end."""
+    selector = _SELECTOR([source(lane) for lane in range(WIDTH)])
+    return _binary(lambda builder, a, b: builder.shuffle_vector(a, b, selector))
+
+
+load, store, spread = intrinsic(_load), intrinsic(_store), intrinsic(_spread)
+add, subtract, multiply = _arithmetic("fadd"), _arithmetic("fsub"), _arithmetic("fmul")
+evens = _shuffle(lambda lane: 2 * lane)
+odds = _shuffle(lambda lane: 2 * lane + 1)
+zip_low = _shuffle(lambda lane: lane // 2 + lane % 2 * WIDTH)
+zip_high = _shuffle(lambda lane: (WIDTH + lane) // 2 + lane % 2 * WIDTH)
+flip_1 = _shuffle(lambda lane: lane ^ 1)
+flip_2 = _shuffle(lambda lane: lane ^ 2)
+flip_4 = _shuffle(lambda lane: lane ^ 4)
