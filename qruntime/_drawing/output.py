@@ -19,7 +19,7 @@ ACCENT = "#2563eb"
 # Users' names are shown as they are, and never typeset as TeX.
 LITERAL: dict[str, Any] = {
     "size": 9,
-    "family": "DejaVu Sans",
+    "family": "sans-serif",
     "va": "center",
     "parse_math": False,
     "usetex": False,
@@ -27,6 +27,13 @@ LITERAL: dict[str, Any] = {
 
 _BY_SUFFIX = {".txt": "text", ".svg": "svg", ".png": "png"}
 _IN_ASCII = str.maketrans("─│┼┌┐└┘┤├●⊕×∧†█", "-||....||*+x&'#")  # noqa: RUF001
+# Text stays text, with a generic font to fall back on, and element ids are not random.
+_SVG_SETTINGS = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "qruntime",
+    "font.sans-serif": ["DejaVu Sans"],
+    "font.monospace": ["DejaVu Sans Mono"],
+}
 _DOTS_PER_INCH = 150
 _MAX_PIXELS = 100_000_000
 
@@ -94,7 +101,7 @@ def encode(figure: Figure, output: str) -> Svg | Png:
             raise ValueError(f"a PNG of {width:,} by {height:,} pixels is too large: use 'svg'")
         figure.savefig(stream, format="png", dpi=_DOTS_PER_INCH, facecolor="white")
         return Png(stream.getvalue())
-    with require("matplotlib", "plot").rc_context({"svg.fonttype": "none", "svg.hashsalt": "q"}):
+    with require("matplotlib", "plot").rc_context(_SVG_SETTINGS):
         unsigned = dict.fromkeys(["Creator", "Date", "Format", "Type"])
         figure.savefig(stream, format="svg", facecolor="white", metadata=unsigned)
     return Svg(stream.getvalue().decode())

@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, TypeVar
 
 from qruntime import Qop
 from qruntime._block import Block
 from qruntime._gates import Gate, wrap_turns
 from qruntime._lowering import CLIFFORD_T, lower
+
+T = TypeVar("T")
 
 _NAMED_PHASES = {0.5: "z", 0.25: "s", -0.25: "sdg", 0.125: "t", -0.125: "tdg"}
 _PHASE_PAIRS = {0.375: ("s", "t"), -0.375: ("sdg", "tdg")}
@@ -42,22 +44,33 @@ class Listing:
         self.measures = dynamic and cost.unitary.toffolis > cost.toffolis
 
     def __iter__(self) -> Iterator[Gate]:
+        for recipe, lines in self.recipes(list):
+            for name, positions, turns in recipe:
+                yield Gate(name, tuple(lines[position] for position in positions), turns)
+
+    def recipes(self, prepare: Callable[[list[Gate]], T]) -> Iterator[tuple[T, tuple[int, ...]]]:
+        """The recipe and the lines of each gate of the operator.
+
+        A recipe is the conventional gates that stand for one gate, on positions in its lines.
+        Each distinct one goes through `prepare` only once.
+        """
         touched: set[int] = set()
-        # How each kind of gate is spelled, on the positions of its lines.
-        recipes: dict[tuple[str, float], list[Gate]] = {}
+        prepared: dict[tuple[str, float], T] = {}
         for gate in self._op.gates():
             name, lines, turns = gate
-            if (name, turns) not in recipes:
-                recipes[name, turns] = [
+            if (name, turns) not in prepared:
+                steps = [
                     step._replace(lines=tuple(map(lines.index, step.lines)))
                     for step in self._spell(gate)
                 ]
-            for step in recipes[name, turns]:
-                moved = tuple(map(lines.__getitem__, step.lines))
-                touched.update(moved)
-                yield Gate(step.name, moved, step.turns)
+                if not steps:
+                    continue
+                prepared[name, turns] = prepare(steps)
+            touched.update(lines)
+            yield prepared[name, turns], lines
         # Cirq, and importers like it, would lose a qubit that no gate touches.
-        yield from (Gate("id", (line,)) for line in range(self.qubits) if line not in touched)
+        idle = prepare([Gate("id", (0,))])
+        yield from ((idle, (line,)) for line in range(self.qubits) if line not in touched)
 
     def _spell(self, gate: Gate) -> Iterator[Gate]:
         if gate.name == "unand" and self.measures:

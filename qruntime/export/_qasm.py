@@ -69,10 +69,16 @@ class _Qasm3:
             yield f"{declaration}  {_comment(register.name)}" if renamed else declaration
         if self._listing.measures:
             yield self.classical_declaration
-        yield from map(self.statement, self._listing)
+        name_of = self._qubits.__getitem__
+        for template, lines in self._listing.recipes(self.template):
+            yield template.format(*map(name_of, lines))
+
+    def template(self, recipe: Sequence[Gate]) -> str:
+        return "\n".join(map(self.statement, recipe))
 
     def statement(self, gate: Gate) -> str:
-        qubits = [self._qubits[line] for line in gate.lines]
+        """With a `str.format` field in the place of each qubit."""
+        qubits = [f"{{{position}}}" for position in gate.lines]
         match gate.name:
             case "unand":
                 return self.measured_unand.format(*qubits)
@@ -99,7 +105,7 @@ class _Qasm2(_Qasm3):
             case "gphase":
                 return f"// global phase {_radians(gate.turns)}"
             case "swap":
-                return "\n".join(map(self.statement, swap_as_cnots(*gate.lines)))
+                return self.template(swap_as_cnots(*gate.lines))
             case "p":
                 gate = gate._replace(name="u1")
             case "cp":

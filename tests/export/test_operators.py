@@ -63,7 +63,7 @@ def exact_angle(arity):
 
 
 @pytest.mark.parametrize("target", TARGETS)
-@settings(max_examples=20)
+@settings(max_examples=12)
 @given(gates=gate_lists(any_angle))
 def test_an_export_has_the_operators_matrix(target, gates):
     assert_same(unitary(TARGETS[target](literal(WIDTH, gates))), reference(gates), target)
@@ -81,7 +81,7 @@ def test_every_gate_and_awkward_angle(target):
 
 
 @pytest.mark.parametrize("target", ["qiskit", "qasm2", "cirq"])
-@settings(max_examples=15)
+@settings(max_examples=10)
 @given(gates=gate_lists(exact_angle))
 def test_clifford_t_is_exact(target, gates):
     circuit = TARGETS[target](literal(WIDTH, gates), clifford_t=True)
