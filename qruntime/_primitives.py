@@ -56,7 +56,8 @@ def QCondPhase(*arguments: Any, k: int | None = None, turns: float | None = None
         arguments, k = arguments[:-1], arguments[-1]
     if len(arguments) not in (1, 2):
         raise TypeError("QCondPhase's arguments must be (n, k) or (controls, targets, k)")
-    return _layer(CPHASE, _lists(2, *arguments), _angle(k, turns))
+    angle = _angle(k, turns)
+    return _layer(CPHASE, _lists(2, *arguments), angle)
 
 
 def QGlobalPhase(k: int | None = None, *, turns: float | None = None) -> Qop:

@@ -122,4 +122,5 @@ def _pauli_chances(weights: tuple[float, float, float]) -> NDArray[np.float64]:
     if len(listed) != 3 or min(listed) < 0 or not max(listed):
         raise ValueError(f"pauli must be three weights from 0 up, not all 0, not {weights!r}")
     chances = np.array([max(listed), *listed])
-    return chances / float(chances.sum())
+    chances /= chances.sum()
+    return chances

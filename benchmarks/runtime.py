@@ -1,0 +1,86 @@
+"""The runtime's bookkeeping, beside the same work on Qiskit's circuits.
+
+Usage: python -m benchmarks.runtime
+"""
+
+import time
+from collections.abc import Callable
+
+import numpy as np
+from qiskit import QuantumCircuit
+
+from qruntime import Machine, QCnot, QHadamard, QNot, Qop, Qreg
+from qruntime._assembly import assemble
+from qruntime._block import NO_LINE, Block
+from qruntime._gates import CX
+from qruntime.devices import NullDevice
+
+LINES = 1000
+GATES = 1_000_000
+
+
+def seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def report(name: str, ours: float, theirs: float, peer: str = "Qiskit") -> None:
+    print(f"{name:34}{ours * 1e3:11.3f} ms{theirs * 1e3:11.3f} ms {peer:18}{theirs / ours:11.2f}x")
+
+
+def big_circuits() -> None:
+    rng = np.random.default_rng(0)
+    controls = rng.integers(LINES, size=GATES // 2)
+    targets = (controls + rng.integers(1, LINES, size=len(controls))) % LINES
+    lines = np.stack([controls, targets, np.full_like(controls, NO_LINE)], axis=1)
+    half = Block(np.full(len(lines), CX, np.uint8), lines.astype(np.int32), np.zeros(len(lines)))
+    op = assemble(LINES, [(half, half.take(slice(1)))])
+    circuit = QuantumCircuit(LINES)
+    for gate in op.gates():
+        circuit.cx(*gate.lines)
+
+    print(f"One circuit of {GATES:,} gates")
+    report("count gates", seconds(op.cost), seconds(circuit.count_ops))
+    report("copy", seconds(op.copy), seconds(circuit.copy))
+    report("adjoint, counted", seconds(lambda: (~op).cost()), seconds(circuit.inverse))
+    composed = seconds(lambda: (op & (op >> 1)).cost())
+    report("compose, counted", composed, seconds(lambda: circuit.compose(circuit)))
+    report("depth", seconds(lambda: op.depth), seconds(circuit.depth))
+
+
+def small_compositions() -> None:
+    def ours(count: int) -> None:
+        op = Qop()
+        for i in range(count):
+            op = op & (QCnot([0], [1]) if i % 2 else QHadamard(1)).offset(i % 7)
+        op.cost()
+
+    def theirs(count: int) -> None:
+        circuit, cnot, hadamard = QuantumCircuit(8), QuantumCircuit(2), QuantumCircuit(1)
+        cnot.cx(0, 1)
+        hadamard.h(0)
+        for i in range(count):
+            part = cnot if i % 2 else hadamard
+            circuit.compose(part, range(i % 7, i % 7 + part.num_qubits), inplace=True)
+
+    print("Small compositions, which we also simplify")
+    for count in (10_000, 100_000):
+        report(f"{count:,}", seconds(lambda n=count: ours(n)), seconds(lambda n=count: theirs(n)))
+
+
+def cached_applications() -> None:
+    def each(op: Qop) -> float:
+        with Machine(NullDevice()), Qreg(op.width) as register:
+            op(register)
+            return seconds(lambda: [op(register) for _ in range(10_000)]) / 10_000
+
+    print("Applying an operator again")
+    wide = Qop.from_gates(QNot(1).controlled(300).gates(), 301)
+    report("301 lines and 299 ancillas", each(wide), each(QNot(1)), "for one gate")
+
+
+if __name__ == "__main__":
+    big_circuits()
+    small_compositions()
+    cached_applications()

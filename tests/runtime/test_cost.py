@@ -1,0 +1,67 @@
+import pickle
+
+import pytest
+from hypothesis import given
+
+from qruntime import Gate, QFourier, QHadamard, Qop, QToffoli
+from qruntime._assembly import flatten
+from qruntime._lowering import CLIFFORD_T, lower
+from tests.runtime.reference import compose, random_gates, random_oracle, randoms, staged
+
+THREE_WAY_AND = staged(
+    4, [([Gate("and", (0, 1, 4)), Gate("and", (2, 4, 5))], [Gate("cx", (5, 3))])]
+)
+
+
+def test_measured_and_unitary_uncomputation():
+    cost = THREE_WAY_AND.cost()
+    shared = {"qubits": 6, "cnots": 1, "depth": 5, "rotations": 0, "gates": 5}
+    assert cost.as_dict() == shared | {"toffolis": 2, "t_count": 8, "toffoli_depth": 2}
+    assert cost.unitary.as_dict() == shared | {"toffolis": 4, "t_count": 16, "toffoli_depth": 4}
+    assert cost == (~THREE_WAY_AND).cost() == pickle.loads(pickle.dumps(cost)) != cost.unitary
+
+
+@pytest.mark.parametrize(
+    ("name", "turns", "toffolis", "t_count", "rotations"),
+    [
+        ("gphase", 0.3, 0, 0, 0),
+        ("phase", -1 / 4, 0, 0, 0),
+        ("phase", 3 / 8, 0, 1, 0),
+        ("phase", 1 / 16, 0, 0, 1),
+        ("phase", 2.0**-80, 0, 0, 1),
+        ("cphase", 1 / 2, 0, 0, 0),
+        ("cphase", -1 / 4, 0, 3, 0),
+        ("cphase", 1 / 8, 0, 0, 1),
+        ("ccphase", 1 / 2, 1, 7, 0),
+        ("ccphase", 1 / 4, 1, 0, 1),
+    ],
+)
+def test_phases(name, turns, toffolis, t_count, rotations):
+    lines = range(["gphase", "phase", "cphase", "ccphase"].index(name))
+    cost = Qop.from_gates([Gate(name, tuple(lines), turns)]).cost()
+    assert (cost.toffolis, cost.t_count, cost.rotations) == (toffolis, t_count, rotations)
+
+
+@given(randoms)
+def test_the_unitary_t_count_is_what_lowering_emits(rng):
+    gates = random_gates(rng, 4, 4, angles=[1 / 2, 1 / 4, -1 / 4, 3 / 8])
+    op = random_oracle(rng, 4)[0] & compose(gates, 4)
+    if op.cost().rotations:
+        with pytest.raises(ValueError, match="finer than T"):
+            lower(flatten(op), CLIFFORD_T)
+    else:
+        phases = [gate for gate in lower(flatten(op), CLIFFORD_T).gates() if gate.name == "phase"]
+        assert sum(abs(gate.turns) == 1 / 8 for gate in phases) == op.cost().unitary.t_count
+
+
+def test_toffoli_depth_follows_paths_through_other_gates():
+    assert QToffoli(5).cost().toffoli_depth == 1
+    gates = [Gate("ccx", (0, 1, 2)), Gate("cx", (2, 3)), Gate("ccx", (3, 4, 5))]
+    assert Qop.from_gates(gates).cost().toffoli_depth == 2
+
+
+def test_printing():
+    assert str(THREE_WAY_AND.cost()) == "6 qubits, 2 Toffolis, 8 T gates, 1 CNOT, depth 5"
+    assert str(QFourier(3).cost()).endswith("depth 7, and 1 rotation outside Clifford+T")
+    assert str(QHadamard(2000).cost()).startswith("2,000 qubits")
+    assert repr(Qop().cost()).startswith("Cost(qubits=0, toffolis=0, t_count=0, cnots=0, depth=0")
