@@ -1,0 +1,225 @@
+"""Adding in place and comparing, with any number of clean lines.
+
+A carry sits either on a clean line, for one Toffoli (Gidney, arXiv:1709.06648), or on the line of
+the addend bit below it, for two (Cuccaro et al., quant-ph/0410184).
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from qfunc._synthesis.narrow.chains import write_chain
+from qfunc._synthesis.narrow.templates import Primitive, Writer, line_literals
+
+# Where carries have no line, a cascade of many-controlled NOTs stands in. Its cost is quadratic.
+_LONGEST_CASCADE = 8
+_LONGEST_TOP_CASCADE = 3
+
+
+class _Rung(NamedTuple):
+    """One position of a carry ladder: the carry into it, and the marks around its own carry."""
+
+    carry: int
+    start: int
+    stop: int
+
+
+@lru_cache(maxsize=1024)
+class Adder(Primitive):
+    """|b>|x> -> |b + addend>|x> (or minus) modulo 2**len(addend), if `control` is true.
+
+    The lines of b come first, least significant first. `addend` and `control` are line literals of
+    x or constants. With `fresh_top`, the top line of b starts as 0.
+    """
+
+    def __init__(
+        self, addend: tuple[int, ...], control: int, subtract: bool, fresh_top: bool
+    ) -> None:
+        width = len(addend)
+        carries = max(width - 1 - (control == 1), 0)
+        needy = _needs_a_line(addend, control)[:carries]
+        least = sum(needy)
+        if width <= _LONGEST_CASCADE or _needs_no_line(addend, control):
+            least = 0
+        elif all(needy[-_LONGEST_TOP_CASCADE:]):
+            least = max(least - _LONGEST_TOP_CASCADE + 1, 1)
+        arity = max(width, max(*addend, control) >> 1)
+        super().__init__(arity, least, carries, carries, [width - 1] * fresh_top)
+        self.addend = addend
+        self.control = control
+        self.subtract = subtract
+
+    def write(self, writer: Writer, clean: list[int], keep: bool) -> None:
+        total = line_literals(0, len(self.addend))
+        for line in total * self.subtract:
+            writer.flip(line)
+        done = 0
+        while done < len(total):
+            done += _add_low_part(
+                writer, total[done:], self.addend[done:], self.control, clean, keep
+            )
+        for line in total * self.subtract:
+            writer.flip(line)
+
+
+@lru_cache(maxsize=1024)
+class Carry(Primitive):
+    """|x>|t> -> |x>|t ^ invert ^ the carry out of a + b>, where the target is the last line.
+
+    Each literal of b has a line of its own. Those of a may repeat or be constants; a[0] is not 0.
+    """
+
+    def __init__(self, a: tuple[int, ...], b: tuple[int, ...], invert: int, fresh: bool) -> None:
+        count, carries = max(*a, *b) >> 1, len(a) - 1
+        least = sum(_needs_a_line(a, 1)[:carries])
+        super().__init__(count + 1, least, carries, carries, [count] * fresh)
+        self.a, self.b, self.invert = a, b, invert
+
+    def write(self, writer: Writer, clean: list[int], keep: bool) -> None:
+        start = writer.mark()
+        rungs = _climb(writer, self.b, self.a, 1, len(self.a) - 1, clean)
+        carry = rungs[-1].carry
+        _prepare(writer, self.b[-1], self.a[-1], carry)
+        stop = writer.mark()
+        _flip_by_carry(writer, 2 * self.arity, self.b[-1], self.a[-1], carry)
+        writer.flip(2 * self.arity, self.invert)
+        if keep:
+            for rung, b, a in zip(rungs, self.b, self.a, strict=True):
+                _prepare(writer, b, a, rung.carry)
+        else:
+            writer.undo(start, stop)
+
+
+def _needs_a_line(addend: Sequence[int], control: int) -> list[bool]:
+    """Which positions cannot hold their own carry."""
+    counts = Counter(literal >> 1 for literal in (*addend, control))
+    shared = [literal < 2 or counts[literal >> 1] > 1 for literal in addend]
+    return [addend[0] != 1, *shared[1:]]
+
+
+def _needs_no_line(addend: Sequence[int], control: int) -> bool:
+    lines = {literal >> 1 for literal in addend[:-1]} - {0}
+    return control == 1 and len(lines) == len(addend) - 1
+
+
+def _prepare(writer: Writer, b: int, a: int, carry: int) -> None:
+    """The majority of a, b and c is a ^ (a ^ b) & (a ^ c)."""
+    if carry:
+        writer.flip(b, a)
+        writer.flip(carry, a)
+
+
+def _flip_by_carry(writer: Writer, target: int, b: int, a: int, carry: int) -> None:
+    """target ^= the carry out of a prepared position."""
+    writer.flip(target, b, carry or a)
+    if carry:
+        writer.flip(target, a)
+
+
+def _climb(
+    writer: Writer,
+    b: Sequence[int],
+    a: Sequence[int],
+    control: int,
+    count: int,
+    clean: Sequence[int],
+) -> list[_Rung]:
+    """Compute up to `count` carries, while lines last. The last rung only names the top carry."""
+    needy = _needs_a_line(a, control)[:count]
+    spare = len(clean) - sum(needy)
+    lines = list(reversed(clean))
+    rungs = []
+    carry = 0
+    for position in range(count):
+        if needy[position] and not lines:
+            break
+        _prepare(writer, b[position], a[position], carry)
+        start = writer.mark()
+        if not carry and a[position] == 1:
+            holder = b[position]
+        elif needy[position] or spare > 0:
+            spare -= not needy[position]
+            holder = lines.pop()
+            writer.and_(holder, b[position], carry or a[position])
+            writer.flip(holder, a[position] if carry else 0)
+        else:
+            holder = a[position]
+            writer.flip(holder, b[position], carry)
+        rungs.append(_Rung(carry, start, writer.mark()))
+        carry = holder
+    return [*rungs, _Rung(carry, 0, 0)]
+
+
+def _add_low_part(
+    writer: Writer,
+    b: Sequence[int],
+    a: Sequence[int],
+    control: int,
+    clean: Sequence[int],
+    keep: bool,
+) -> int:
+    """Add to b as many low bits of a as the lines allow, and return how many that was."""
+    if a[0] == 0 or len(b) == 1:
+        writer.flip(b[0], control, a[0])
+        return 1
+    if not clean and a[0] > 1 and len(b) > 2 and _needs_no_line(a, control):
+        _add_without_lines(writer, b, a)
+        return len(b)
+    # Without a control, the last carry can go straight onto the top bit.
+    count = len(b) - 1 - (control == 1)
+    *rungs, (carry, _, _) = _climb(writer, b, a, control, count, clean)
+    done = len(rungs)
+    if done < count:
+        _increment(writer, b[done:], [control, carry or a[0]])
+        done = done or 1
+    else:
+        if control == 1:
+            _prepare(writer, b[-2], a[-2], carry)
+            _flip_by_carry(writer, b[-1], b[-2], a[-2], carry)
+            rungs.append(_Rung(carry, 0, 0))
+        else:
+            writer.flip(b[-1], control, carry)
+        writer.flip(b[-1], control, a[-1])
+        done = len(b)
+    for (carry, start, stop), total, bit in reversed(list(zip(rungs, b, a, strict=False))):
+        if not keep:
+            writer.undo(start, stop)
+        if not carry:
+            writer.flip(total, control, bit)
+        elif control == 1:
+            writer.flip(carry, bit)
+            writer.flip(total, carry)
+        else:
+            writer.flip(total, bit)
+            writer.flip(total, control, carry)
+            writer.flip(carry, bit)
+    return done
+
+
+def _increment(writer: Writer, lines: Sequence[int], controls: Sequence[int]) -> None:
+    for position in reversed(range(len(lines))):
+        write_chain(writer, lines[position], [*controls, *lines[:position]], ())
+
+
+def _add_without_lines(writer: Writer, b: Sequence[int], a: Sequence[int]) -> None:
+    """Line i of a holds a ^ carry (Takahashi, Tani and Kunihiro, arXiv:0910.2530)."""
+    inner = range(1, len(b) - 1)
+    for i in inner:
+        writer.flip(b[i], a[i])
+    writer.flip(b[-1], a[-2])
+    start = writer.mark()
+    for i in reversed(inner[1:]):
+        writer.flip(a[i], a[i - 1])
+    stop = writer.mark()
+    for i in inner:
+        writer.flip(a[i], a[i - 1], b[i - 1])
+    writer.flip(b[-1], a[-2], b[-2])
+    for i in reversed(inner):
+        writer.flip(b[i], a[i])
+        writer.flip(a[i], a[i - 1], b[i - 1])
+    writer.undo(start, stop)
+    for total, bit in zip(b, a, strict=True):
+        writer.flip(total, bit)

@@ -1,0 +1,120 @@
+"""Expanding a tape into the gates of a circuit, with no Python loop over gates."""
+
+from __future__ import annotations
+
+from itertools import chain
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from qfunc._synthesis.circuit import Circuit, Stage
+from qfunc._synthesis.narrow.emission import Call, Tape
+from qfunc._synthesis.narrow.templates import Template
+from qfunc._words import Origin
+from qruntime._block import NO_LINE, Block
+from qruntime._gates import AND, CCX, CPHASE, CX, GPHASE, KINDS, PHASE, UNAND, X
+
+_Rows: TypeAlias = NDArray[np.int32]
+"""One gate a row: its code, three lines, and the number of its origin."""
+
+_ADJOINT = np.array([kind.adjoint for kind in KINDS], dtype=np.int32)
+_ARITY = np.array([kind.arity for kind in KINDS])
+_IS_PHASE = np.array([kind.is_phase for kind in KINDS])
+
+
+def assemble(tape: Tape, inputs: int, outputs: int, phase: bool) -> Circuit:
+    """With `phase`, each flip of the one output becomes a change of sign, and its line goes."""
+    origins: dict[Origin, int] = {}
+    gates = _expand(tape.calls, origins)
+    sizes = np.array([len(call.template.gates) for call in tape.calls], dtype=np.int64)
+    ends = np.cumsum(sizes)
+    pairs = []
+    for start, middle, stop in tape.stages:
+        runs = tape.order[start:middle], tape.order[middle:stop]
+        compute, centre = (_in_order(gates, sizes, ends, run) for run in runs)
+        compute, centre = _peel(compute, centre, inputs, outputs)
+        pairs.append((compute, _as_signs(centre, inputs) if phase else centre))
+    width = inputs if phase else inputs + outputs
+    numbers, qubits = _renumbering(pairs, width)
+    counts = np.zeros(len(origins), dtype=np.int64)
+    stages = []
+    for compute, centre in pairs:
+        for rows, codes in ((compute, (CCX, AND, CCX, UNAND)), (centre, (CCX, AND))):
+            for code in codes:
+                np.add.at(counts, rows[rows[:, 0] == code, 4], 1)
+        stages.append(Stage(_block(compute, numbers), _block(centre, numbers)))
+    by_origin = {origin: n for origin, n in zip(origins, counts.tolist(), strict=True) if n}
+    return Circuit(width, qubits, tuple(stages), by_origin)
+
+
+def _in_order(
+    gates: _Rows, sizes: NDArray[np.int64], ends: NDArray[np.int64], order: list[int]
+) -> _Rows:
+    """The gates of a run of `Tape.order`, where call i has `sizes[i]` gates, up to `ends[i]`."""
+    signed = np.array(order, dtype=np.int64)
+    calls = np.where(signed < 0, ~signed, signed)
+    counts = sizes[calls]
+    within = np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
+    backward = np.repeat(signed < 0, counts)
+    first = np.repeat(np.where(signed < 0, ends[calls] - 1, ends[calls] - counts), counts)
+    rows: _Rows = gates[first + np.where(backward, -within, within)]
+    rows[backward, 0] = _ADJOINT[rows[backward, 0]]
+    return rows
+
+
+def _expand(calls: list[Call], origins: dict[Origin, int]) -> _Rows:
+    """The gates of each call once, on their actual lines."""
+    starts: dict[Template, int] = {}
+    total = 0
+    for template in dict.fromkeys(call.template for call in calls):
+        starts[template] = total
+        total += len(template.gates)
+    library = np.concatenate([np.empty((0, 4), np.int32), *(t.gates for t in starts)])
+    sizes = np.array([len(call.template.gates) for call in calls], dtype=np.int64)
+    arities = np.array([len(call.lines) for call in calls], dtype=np.int64)
+    first = np.array([starts[call.template] for call in calls], dtype=np.int64)
+    lines = np.fromiter(chain(*(call.lines for call in calls), [NO_LINE]), np.int32)
+    rows = np.empty((sizes.sum(), 5), dtype=np.int32)
+    rows[:, :4] = library[np.repeat(first - np.cumsum(sizes) + sizes, sizes) + np.arange(len(rows))]
+    base = np.repeat(np.cumsum(arities) - arities, sizes)
+    for column in (1, 2, 3):
+        rows[:, column] = lines[np.where(rows[:, column] == NO_LINE, -1, rows[:, column] + base)]
+    rows[:, 4] = np.repeat([origins.setdefault(c.origin, len(origins)) for c in calls], sizes)
+    return rows
+
+
+def _peel(compute: _Rows, middle: _Rows, inputs: int, outputs: int) -> tuple[_Rows, _Rows]:
+    """Move into `compute` the gates that open the middle and whose adjoints close it."""
+    half = len(middle) // 2
+    head, tail = middle[:half], middle[::-1][:half]
+    mirrored = (head[:, 1:] == tail[:, 1:]).all(axis=1) & (_ADJOINT[head[:, 0]] == tail[:, 0])
+    on_output = ((head[:, 1:4] >= inputs) & (head[:, 1:4] < inputs + outputs)).any(axis=1)
+    size = int(np.argmin(np.append(mirrored & ~on_output, False)))
+    return np.concatenate([compute, middle[:size]]), middle[size : len(middle) - size]
+
+
+def _as_signs(rows: _Rows, output: int) -> _Rows:
+    rows = rows.copy()
+    for code, sign in ((X, GPHASE), (CX, PHASE), (CCX, CPHASE)):
+        chosen = (rows[:, 0] == code) & (rows[:, _ARITY[code]] == output)
+        rows[chosen, 0] = sign
+        rows[chosen, _ARITY[code]] = NO_LINE
+    return rows
+
+
+def _renumbering(pairs: list[tuple[_Rows, _Rows]], width: int) -> tuple[NDArray[np.int32], int]:
+    """New numbers that skip idle ancillas, with `NO_LINE` last so that it maps to itself."""
+    parts = [rows[:, 1:4] for pair in pairs for rows in pair]
+    used = np.zeros(max([width, *(part.max(initial=0) + 1 for part in parts)]) + 1, dtype=bool)
+    for part in parts:
+        used[part] = True
+    used[:width], used[-1] = True, False
+    numbers = np.cumsum(used, dtype=np.int32) - 1
+    numbers[-1] = NO_LINE
+    return numbers, int(used.sum())
+
+
+def _block(rows: _Rows, numbers: NDArray[np.int32]) -> Block:
+    codes = rows[:, 0].astype(np.uint8)
+    return Block(codes, numbers[rows[:, 1:4]], _IS_PHASE[codes] * 0.5)

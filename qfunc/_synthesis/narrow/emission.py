@@ -1,0 +1,157 @@
+"""Giving wires their lines, and primitives whatever lines are left."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from qfunc._synthesis.narrow.steps import Apply, Flexible, Step
+from qfunc._synthesis.narrow.templates import Template
+from qfunc._words import Origin
+
+
+class Call(NamedTuple):
+    """A template on actual lines."""
+
+    template: Template
+    lines: list[int]
+    origin: Origin
+
+
+class Tape:
+    """A circuit as an order of calls, which is cheap to build and knows its own cost."""
+
+    def __init__(self) -> None:
+        self.calls: list[Call] = []
+        self.order: list[int] = []
+        """Positions in `calls`; the complement of a position stands for the adjoint."""
+        self.stages: list[tuple[int, int, int]] = []
+        """Where in `order` each stage's compute part starts, its middle starts, and that ends."""
+        self.toffolis = 0
+        self.adjoint_toffolis = 0
+        self.qubits = 0
+
+    def adjoint(self, start: int, stop: int) -> list[int]:
+        return [~position for position in reversed(self.order[start:stop])]
+
+
+def emit(stages: Sequence[Step], inputs: int, outputs: int, ancillas: int) -> Tape:
+    """Use at most `ancillas` lines, unless a primitive has to borrow one and there is none."""
+    emitter = _Emitter(inputs, outputs, ancillas)
+    for stage in stages:
+        emitter.stage(stage)
+    tape = emitter.tape
+    tape.qubits = inputs + outputs + len(emitter.touched - set(range(inputs + outputs)))
+    return tape
+
+
+class _Emitter:
+    def __init__(self, inputs: int, outputs: int, ancillas: int) -> None:
+        self.tape = Tape()
+        self.outputs = range(inputs, inputs + outputs)
+        self.size = inputs + outputs + ancillas
+        self.free = list(reversed(range(inputs + outputs, self.size)))
+        self.line_of = {line: line for line in range(inputs + outputs)}
+        self.touched: set[int] = set()
+        self.journal: list[int] = []
+        """Each line that left `free`, and the complement of each that joined it."""
+
+    def stage(self, stage: Step) -> None:
+        start = len(self.tape.order)
+        self.tape.stages.append((start, *self._scope(stage, ())))
+        # The stage has been undone, so inputs that moved to a checkpoint are back home.
+        for step in stage.setup:
+            self.line_of.update(
+                (wire, wire) for wire, _ in step.renames if wire < self.outputs.start
+            )
+
+    def _take(self) -> int:
+        line = self.free.pop()
+        self.journal.append(line)
+        return line
+
+    def _step(self, step: Step, room: int | None = None) -> None:
+        """`room` is how many free lines the step and those after it could use.
+
+        It is given if the step will be undone as it is, and so may keep garbage on any others.
+        """
+        kept: list[int] = []
+        if room is not None and not step.backward and isinstance(step.actions[0], Apply):
+            keeps = step.actions[0].primitive.keeps
+            if keeps and len(self.free) - keeps >= room:
+                kept = [self._take() for _ in range(keeps)]
+        for wire in step.takes:
+            self.line_of[wire] = self._take()
+        if step.setup or step.backward:
+            self._scope(step, kept)
+        else:
+            for action in step.actions:
+                self._act(action, kept)
+        for wire in step.releases:
+            self.free.append(self.line_of[wire])
+            self.journal.append(~self.line_of[wire])
+        for wire, holder in step.renames:
+            self.line_of[wire] = self.line_of[holder]
+
+    def _scope(self, step: Step, kept: Sequence[int]) -> tuple[int, int]:
+        """Run setup, actions and the adjoint of setup, and return the span of the actions."""
+        tape = self.tape
+        mark = len(self.journal)
+        start, before = len(tape.order), (tape.toffolis, tape.adjoint_toffolis)
+        for inner, room in zip(step.setup, _rooms(step), strict=True):
+            self._step(inner, room)
+        middle, after = len(tape.order), (tape.toffolis, tape.adjoint_toffolis)
+        for action in step.actions:
+            self._act(action, kept)
+        stop = len(tape.order)
+        if step.backward:
+            tape.order[middle:] = tape.adjoint(middle, stop)
+            forward, backward = tape.toffolis - after[0], tape.adjoint_toffolis - after[1]
+            tape.toffolis, tape.adjoint_toffolis = after[0] + backward, after[1] + forward
+        tape.order += tape.adjoint(start, middle)
+        tape.toffolis += after[1] - before[1]
+        tape.adjoint_toffolis += after[0] - before[0]
+        while len(self.journal) > mark:
+            line = self.journal.pop()
+            if line < 0:
+                self.free.pop()
+            else:
+                self.free.append(line)
+        return middle, stop
+
+    def _act(self, action: Apply | Flexible | Step, kept: Sequence[int]) -> None:
+        if not isinstance(action, Apply):
+            self._step(action if isinstance(action, Step) else action.expand(len(self.free)))
+            return
+        line_of, free = self.line_of, self.free
+        lines = [line_of[wire] for wire in action.wires]
+        template = action.primitive.template(len(kept or free), bool(kept))
+        if template.borrows:
+            lines.append(self._borrow(lines))
+        elif template.clean:
+            lines += (kept or free)[: -template.clean - 1 : -1]
+        self.touched.update(lines)
+        tape = self.tape
+        tape.order.append(len(tape.calls))
+        tape.calls.append(Call(template, lines, action.origin))
+        tape.toffolis += template.toffolis
+        tape.adjoint_toffolis += template.adjoint_toffolis
+
+    def _borrow(self, busy: Sequence[int]) -> int:
+        """Never an output, which a phase oracle does not have. At worst, a line past the budget."""
+        return next(n for n in range(self.size + 1) if n not in busy and n not in self.outputs)
+
+
+def _rooms(step: Step) -> list[int]:
+    """For each step of the setup, the free lines that it and all that follows could use."""
+    room = max(action.most for action in step.actions)
+    rooms = []
+    for inner in reversed(step.setup):
+        first = inner.actions[0]
+        own = inner.most - (
+            first.primitive.keeps if isinstance(first, Apply) and not inner.setup else 0
+        )
+        room += inner.growth
+        rooms.append(max(room, own))
+        room = max(room, inner.most)
+    return rooms[::-1]
