@@ -55,6 +55,10 @@ class Block:
     def __len__(self) -> int:
         return len(self.codes)
 
+    def row(self, index: int) -> Row:
+        code = self.codes.item(index)
+        return code, tuple(self.lines[index].tolist()[: KINDS[code].arity]), self.turns.item(index)
+
     def rows(self) -> Iterator[Row]:
         for start in range(0, len(self), _ROWS_AT_ONCE):
             some = slice(start, start + _ROWS_AT_ONCE)

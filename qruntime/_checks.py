@@ -56,6 +56,8 @@ def real(value: Any, name: str) -> float:
 
 
 def ordered(values: Any, name: str) -> Iterable[Any]:
+    if isinstance(values, (list, tuple)):
+        return values
     if isinstance(values, str | Set | Mapping) or not isinstance(values, Iterable):
         raise TypeError(f"{name} must be a list, not {type(values).__name__}")
     return values

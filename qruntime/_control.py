@@ -28,10 +28,11 @@ from qruntime._gates import (
     X,
     adjoint_row,
 )
+from qruntime._merging import loose_leaf
 from qruntime._mirrors import exempt_mirrors
 from qruntime._nodes import Node, identity, seal
 from qruntime._schedule import slice_numbers
-from qruntime._seams import loose_leaf, reduce
+from qruntime._seams import reduce
 
 Goal = Literal["gates", "depth", "qubits"]
 Marked = tuple[Block, NDArray[np.bool_]]  # gates, and which of them are exempt from a control

@@ -6,7 +6,8 @@ Wherever one takes a count n, meaning lines 0 to n - 1, it also takes a list of 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import lru_cache
 from typing import Any, overload
 
 import numpy as np
@@ -20,6 +21,7 @@ from qruntime._operator import Qop, wrap
 Lines = int | Iterable[int]
 
 _MOST_FOURIER_LINES = 1 << 13
+_MOST_CACHED_GATES = 64
 
 
 def QHadamard(lines: Lines = 1) -> Qop:
@@ -152,15 +154,25 @@ def _lists(arity: int, *arguments: Lines | None) -> list[tuple[int, ...]]:
     return lists
 
 
-def _width(lists: list[tuple[int, ...]]) -> int:
+def _width(lists: Sequence[tuple[int, ...]]) -> int:
     return max([max(each, default=-1) for each in lists]) + 1
 
 
 def _layer(
     code: int, lists: list[tuple[int, ...]], turns: float = 0.0, width: int | None = None
 ) -> Qop:
+    build = _cached_leaf if len(lists[0]) <= _MOST_CACHED_GATES else _leaf
+    return wrap(build(code, tuple(lists), turns, width))
+
+
+def _leaf(code: int, lists: Sequence[tuple[int, ...]], turns: float, width: int | None) -> Leaf:
     width = _width(lists) if width is None else width
     if code >= GPHASE and not turns:
-        return wrap(identity(width))
-    rows = [(code, lines, turns) for lines in zip(*lists, strict=True)]
-    return wrap(Leaf(Block.from_rows(rows), width))
+        return identity(width)
+    return Leaf(
+        Block.from_rows([(code, lines, turns) for lines in zip(*lists, strict=True)]), width
+    )
+
+
+# Programs ask for the same small layers again and again, which can then share their bytecode.
+_cached_leaf = lru_cache(256)(_leaf)

@@ -7,20 +7,19 @@ run, all in one pass, so that any sequence of compositions takes linear time.
 from __future__ import annotations
 
 import threading
-from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections import Counter
+from collections.abc import Sequence
 from fractions import Fraction
-from itertools import groupby
 
-from qruntime._block import NO_LINE, Block
-from qruntime._gates import GPHASE, KINDS, Row, add_turns, canonical_lines, wrap_turns
+from qruntime._block import NO_LINE
+from qruntime._gates import KINDS, wrap_turns
+from qruntime._merging import Merger, loose_leaf
 from qruntime._nodes import (
     SMALL,
     Chain,
     Leaf,
     Node,
     Placed,
-    identity,
     place,
     post_order,
     select,
@@ -49,14 +48,6 @@ def reduce(node: Node) -> Node:
                     whole.add(part.reduced)
     assert node.reduced is not None
     return node.reduced
-
-
-def loose_leaf(rows: Iterable[Row], width: int) -> Node:
-    """A simplified leaf of gates that use no ancillas."""
-    circuit = _Circuit()
-    for code, lines, turns in rows:
-        circuit.add_gate(code, lines, turns)
-    return circuit.finish(width)
 
 
 def _reduce_placed(node: Placed) -> Node | None:
@@ -114,7 +105,7 @@ def _find_whole_parts(root: Chain) -> tuple[list[Node], set[Node]]:
 
 
 def _reduce_parts(root: Node, whole: set[Node]) -> Node:
-    circuit = _Circuit()
+    merger = Merger()
     parts = root.parts if isinstance(root, Chain) else [root]
     stack: list[tuple[Node, Sequence[int], int]]
     stack = [(part, range(root.width), 1) for part in reversed(parts)]
@@ -130,91 +121,12 @@ def _reduce_parts(root: Node, whole: set[Node]) -> Node:
         elif (isinstance(node, Leaf) and node.exempt is not None) or (
             node in whole and node.size * abs(power) > SMALL
         ):
-            circuit.add_whole(node, lines[: node.width], power)
+            merger.add_whole(node, lines[: node.width], power)
         elif isinstance(node, Leaf):
             for _ in range(abs(power)):
-                circuit.add_block(node.block, lines, adjoint=power < 0)
+                merger.add_leaf(node, lines, adjoint=power < 0)
         elif power > 0:
             stack += [(part, lines, 1) for part in reversed(node.children())] * power
         else:
             stack += [(part, lines, -1) for part in node.children()] * -power
-    return circuit.finish(root.width)
-
-
-class _Circuit:
-    """Takes gates and whole parts in order, and merges each with the last on its lines."""
-
-    def __init__(self) -> None:
-        self._items: list[Row | Placed | None] = []
-        self._keys: list[Hashable] = []  # equal for items that can merge
-        self._on_line: defaultdict[int, list[int]] = defaultdict(list)
-
-    def add_block(self, block: Block, lines: Sequence[int], adjoint: bool) -> None:
-        moved = lines.__getitem__
-        for code, own, turns in (block.adjoint() if adjoint else block).rows():
-            self.add_gate(code, tuple(map(moved, own)), turns)
-
-    def add_gate(self, code: int, lines: tuple[int, ...], turns: float) -> None:
-        is_phase = code >= GPHASE
-        if is_phase and not turns:
-            return
-        key = code, canonical_lines(code, lines)
-        touched = lines or (NO_LINE,)
-        index = self._last_equal(key, touched)
-        if index is None:
-            self._append((code, lines, turns), key, touched)
-            return
-        earlier = self._items[index]
-        assert isinstance(earlier, tuple)
-        # Every loose gate but a phase is its own inverse.
-        if is_phase and (turns := add_turns(earlier[2], turns)):
-            self._items[index] = code, earlier[1], turns
-        else:
-            self._remove(index, touched)
-
-    def add_whole(self, node: Node, lines: Sequence[int], power: int) -> None:
-        used = tuple(select(lines, support(node)))
-        key = node, used
-        touched = used or (NO_LINE,)
-        index = self._last_equal(key, touched)
-        if index is None:
-            self._append(Placed(node, lines, power, max(lines, default=-1) + 1), key, touched)
-            return
-        earlier = self._items[index]
-        assert isinstance(earlier, Placed)
-        if power := power + earlier.power:
-            self._items[index] = Placed(node, earlier.lines, power, earlier.width)
-        else:
-            self._remove(index, touched)
-
-    def finish(self, width: int) -> Node:
-        parts: list[Node] = []
-        for kind, items in groupby(filter(None, self._items), type):
-            if kind is Placed:
-                parts += [item for item in items if isinstance(item, Placed)]
-            else:
-                rows = [item for item in items if isinstance(item, tuple)]
-                parts.append(Leaf(Block.from_rows(rows), width))
-        if not parts:
-            return identity(width)
-        if len(parts) == 1 and isinstance(parts[0], Leaf):
-            return parts[0]
-        return Chain(parts, width, is_reduced=True)
-
-    def _last_equal(self, key: Hashable, lines: Sequence[int]) -> int | None:
-        indexes = self._on_line[lines[0]]
-        if not indexes or self._keys[index := indexes[-1]] != key:
-            return None
-        return index if all(self._on_line[line][-1] == index for line in lines) else None
-
-    def _append(self, item: Row | Placed, key: Hashable, lines: Sequence[int]) -> None:
-        index = len(self._items)
-        for line in lines:
-            self._on_line[line].append(index)
-        self._items.append(item)
-        self._keys.append(key)
-
-    def _remove(self, index: int, lines: Sequence[int]) -> None:
-        self._items[index] = None
-        for line in lines:
-            self._on_line[line].pop()
+    return merger.finish(root.width)

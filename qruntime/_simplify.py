@@ -33,8 +33,8 @@ from qruntime._gates import (
     canonical_lines,
     wrap_turns,
 )
+from qruntime._merging import loose_leaf
 from qruntime._nodes import Node, seal
-from qruntime._seams import loose_leaf
 
 Item = tuple[Row, bool]  # a gate, and whether it is exempt from a control
 

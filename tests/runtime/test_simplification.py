@@ -1,3 +1,5 @@
+from unittest import mock
+
 import pytest
 from hypothesis import given, settings
 
@@ -23,6 +25,7 @@ from tests.runtime.reference import (
     random_oracle,
     randoms,
     staged,
+    undo,
     with_controls,
 )
 
@@ -179,3 +182,22 @@ def test_a_bad_pass_changes_nothing(bad, error, message):
     with pytest.raises(error, match=message):
         op.simplify(lambda gates: [], bad)
     assert listing(op) == [("cx", (0, 1))]
+
+
+@given(randoms)
+def test_long_blocks_merge_at_their_seams_as_single_gates_do(rng):
+    parts = [random_gates(rng, 4, 12, names=["h", "cx", "phase", "gphase"]) for _ in range(3)]
+    parts.insert(2, undo(parts[1])[: rng.randint(0, 12)])
+    with mock.patch("qruntime._merging._MANY_GATES", 2):
+        op = Qop()
+        for gates in parts:
+            op &= Qop.from_gates(gates, 4)
+        size = op.cost().gates
+    everything = [gate for gates in parts for gate in gates]
+    assert size == Qop.from_gates(everything).cost().gates
+    assert_is(op, product(everything, 4))
+
+
+def test_the_seam_of_two_long_transforms():
+    op = QHadamard(1) & QFourier(100) & QSwap(100) & ~(QFourier(100) & QSwap(100))
+    assert listing(op) == [("h", (0,))]
