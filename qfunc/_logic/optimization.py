@@ -15,6 +15,7 @@ from qfunc._words import Program
 # user's own logic in a larger one, and nothing where even that is large.
 _SMALL_NETWORK = 2_000
 _LARGEST_REGION = 30_000
+_LARGEST_SURVEY = 200_000
 _ROUNDS = 4
 
 
@@ -23,6 +24,8 @@ def lower(program: Program) -> Network:
     network = Network(lowering.xag, lowering.input_lines(), lowering.lower(program.outputs))
     if len(network.xag.operands) <= _SMALL_NETWORK:
         return _shrink_small(network)
+    if sum(stop - start for start, stop in lowering.logic_spans) > _LARGEST_SURVEY:
+        return network
     nodes = list(network.xag.operands)
     logic = (node for start, stop in lowering.logic_spans for node in nodes[start:stop])
     return _shrink_region(network, nonlinear_clusters(network.xag, logic))

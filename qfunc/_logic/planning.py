@@ -150,15 +150,18 @@ class _Planner:
         pending = [(root, outcome)]
         while pending:
             word, wanted = pending.pop()
-            opens = (word is root or self.mergeable(word)) and all(map(is_boolean, word.args[:2]))
-            operands = [arg for arg in reversed(word.args[:2]) if isinstance(arg, Word)]
-            if opens and word.op is (Op.AND if wanted else Op.OR) and len(operands) == 2:
-                pending += [(operand, wanted) for operand in operands]
-            elif opens and word.op is Op.XOR and len(operands) == 1:
-                pending.append((operands[0], 1 - wanted))
-            else:
-                conjuncts.append((word, wanted))
-                self.demand(word, 1)
+            op = word.op
+            if op in _BITWISE and (word is root or self.mergeable(word)):
+                a, b = word.args
+                if isinstance(a, Word) and is_boolean(a) and is_boolean(b):
+                    if op is Op.XOR and b == 1:
+                        pending.append((a, 1 - wanted))
+                        continue
+                    if op is (Op.AND if wanted else Op.OR) and isinstance(b, Word):
+                        pending += (b, wanted), (a, wanted)
+                        continue
+            conjuncts.append((word, wanted))
+            self.demands[word] = 1
         return Conjunction(conjuncts, outcome)
 
     def merge_bitwise(self, root: Word, width: int) -> Bitwise | None:

@@ -64,24 +64,25 @@ class _Builder:
         form, other = self.take(a), self.take(b)
         if len(form) < len(other):
             form, other = other, form
-        for line in other:
-            if line in form:
-                form.remove(line)
+        if not form.isdisjoint(other):
+            for line in form & other:
                 self.sharers[line] -= 2
-            else:
-                form.add(line)
+        form ^= other
         self.forms[node] = form
 
     def take(self, node: int) -> set[int]:
         """Read a node, and get a form that the caller owns."""
-        left = self.uses[node] = self.uses[node] - 1
+        uses = self.uses
+        left = uses[node] - 1
         if not left:
             return self.forms.pop(node)
+        uses[node] = left
         form = self.forms[node]
         if len(form) > 1:
             form = self.settle(node, left)
+        sharers = self.sharers
         for line in form:
-            self.sharers[line] += 1
+            sharers[line] += 1
         return form.copy()
 
     def settle(self, node: int, later_reads: int) -> set[int]:

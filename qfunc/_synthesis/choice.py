@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from qfunc._collector import collector_paused
 from qfunc._logic import lower
 from qfunc._synthesis.bennett import bennett
 from qfunc._synthesis.circuit import Circuit
@@ -16,6 +17,7 @@ class TooFewQubits(Exception):
         self.smallest = smallest
 
 
+@collector_paused()
 def synthesize(program: Program, *, phase: bool, optimize: str, max_qubits: int | None) -> Circuit:
     """U_f, or with `phase` P_f for a program whose result is one bit.
 
@@ -26,7 +28,8 @@ def synthesize(program: Program, *, phase: bool, optimize: str, max_qubits: int 
         return plain
     from qfunc._synthesis.narrow import candidates
 
-    circuits = [plain, *candidates(program, phase=phase, max_qubits=max_qubits)]
+    narrow = candidates(program, phase=phase, max_qubits=max_qubits, baseline=plain.toffolis)
+    circuits = [plain, *narrow]
     narrowest = min(circuits, key=lambda circuit: (circuit.qubits, circuit.toffolis))
     if max_qubits is None:
         return narrowest

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Container, Hashable, Iterable
 from enum import IntEnum, auto
+from operator import attrgetter
 from typing import NoReturn, TypeAlias
 
 Origin: TypeAlias = Hashable
@@ -107,4 +108,4 @@ def reachable(roots: Iterable[Value], stop: Container[Word] = ()) -> list[Word]:
                 if isinstance(arg, Word) and arg not in seen:
                     seen.add(arg)
                     pending.append(arg)
-    return sorted(seen, key=lambda word: word.serial)
+    return sorted(seen, key=attrgetter("serial"))
