@@ -82,7 +82,8 @@ class Qreg:
         size = len(self)
         if isinstance(index, slice):
             return self._view(list(range(size)[index]))
-        chosen = _checks.ordered(index, "indexes") if isinstance(index, Iterable) else [index]
+        is_list = isinstance(index, Iterable) and not isinstance(index, Qbitset)
+        chosen = _checks.ordered(index, "indexes") if is_list else [index]
         indexes = [_checks.position(each, size, "qubit") for each in chosen]
         _checks.distinct(indexes, "a register's indexes")
         return self._view(indexes)

@@ -39,6 +39,7 @@ def test_views_share_their_qubits():
     ]
     assert [str(view.measure()) for view in views] == ["1", "1", "11001", "0010", "10", "10110010"]
     assert [int(qubit.measure()) for qubit in register[:3]] == [1, 0, 1]
+    assert register[Qbitset("10")].addresses == register[2].addresses
     (register[7] & register[0]).assign(0b10)
     assert copy.copy(register).measure() == 0b00110011
 
