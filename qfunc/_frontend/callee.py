@@ -34,3 +34,7 @@ class OracleCallee:
     bound: Mapping[str, object]
     returns: Type | None
     on_error: object
+
+    def _type_of(self, parameter: str) -> Type | None:
+        """The declared type of a parameter, bound or not, if it has one."""
+        return self.parameters.get(parameter)

@@ -1,0 +1,72 @@
+"""Recognising the standard library's effects, under whatever name a function reaches them.
+
+This only words the refusal: anything that is neither Python source nor known to be pure is
+refused anyway.
+"""
+
+from __future__ import annotations
+
+import sys
+from types import BuiltinFunctionType, FunctionType, ModuleType
+from typing import Any
+
+from qfunc._frontend.problems import Problem
+
+_MODULES = {
+    Problem.RANDOM: "random _random secrets uuid numpy.random",
+    Problem.CLOCK: "time datetime _datetime timeit",
+    Problem.ENVIRONMENT: "os posix nt sys platform getpass locale gc inspect importlib threading "
+    "_thread multiprocessing posixpath ntpath genericpath",
+    Problem.IO: "io _io socket _socket subprocess pathlib shutil tempfile logging warnings "
+    "_warnings urllib http sqlite3 pprint glob",
+}
+_BY_MODULE = {name: problem for problem, names in _MODULES.items() for name in names.split()}
+_BY_NAME = {
+    **dict.fromkeys(
+        ("print", "input", "open", "breakpoint", "system", "write", "read"), Problem.IO
+    ),
+    **dict.fromkeys(("remove", "unlink", "mkdir", "makedirs", "listdir", "popen"), Problem.IO),
+    **dict.fromkeys(("id", "hash"), Problem.IDENTITY),
+    **dict.fromkeys(("globals", "locals", "vars", "__import__"), Problem.ENVIRONMENT),
+    **dict.fromkeys(("urandom", "getrandom"), Problem.RANDOM),
+}
+
+
+def of_module(name: object) -> Problem | None:
+    parts = name.split(".") if isinstance(name, str) else [""]
+    return _BY_MODULE.get(parts[0]) or _BY_MODULE.get(".".join(parts[:2]))
+
+
+def _home(real: Any) -> object:
+    """The name of the module that defines a function or class, or the class of an object."""
+    if type(real) is FunctionType:
+        return real.__globals__.get("__name__")  # `__module__` may be copied from a wrapped one
+    if type(real) is BuiltinFunctionType and real.__module__ is None:
+        real = real.__self__
+    if issubclass(type(real), ModuleType):
+        return real.__name__
+    return (real if issubclass(type(real), type | BuiltinFunctionType) else type(real)).__module__
+
+
+def of_object(real: Any) -> Problem | None:
+    """The effect of calling or using a function, class or other object."""
+    if real is sys.argv or real is sys.path or real is sys.modules:
+        return Problem.ENVIRONMENT
+    if real is sys.stdin or real is sys.stdout or real is sys.stderr:
+        return Problem.IO
+    home = _home(real)
+    if home in ("builtins", "os", "posix", "nt") and type(real) in (
+        BuiltinFunctionType,
+        FunctionType,
+    ):
+        is_method = type(real) is BuiltinFunctionType and real.__module__ is None
+        if not is_method and real.__name__ in _BY_NAME:
+            return _BY_NAME[real.__name__]
+    return of_module(home)
+
+
+def name_of(real: Any) -> str:
+    """How a diagnostic calls a real object."""
+    if issubclass(type(real), type | FunctionType | BuiltinFunctionType):
+        return f"`{real.__name__}`"
+    return f"this `{type(real).__name__}` object"

@@ -1,0 +1,276 @@
+"""The built-in functions that make iterators, and those that use them up."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qfunc._frontend import (
+    comparisons,
+    constants,
+    heap,
+    integers,
+    iteration,
+    mappings,
+    objects,
+    operators,
+    sequences,
+    sorting,
+)
+from qfunc._frontend.flow import Cell
+from qfunc._frontend.iterators import Consumer, Iterator, Stepper
+from qfunc._frontend.library import prelude
+from qfunc._frontend.library.registry import FUNCTIONS, MISSING, implements, readable, splits
+from qfunc._frontend.values import (
+    DICTS,
+    INTEGERS,
+    SETS,
+    Box,
+    NumpyArray,
+    Range,
+    View,
+    kind_of,
+    type_name,
+)
+from qfunc._words import Word
+
+if TYPE_CHECKING:
+    from qfunc._frontend.machine import Label, Machine
+
+FUNCTIONS[map] = prelude.map_items
+FUNCTIONS[filter] = prelude.filter_true
+
+
+def ignores_order(function: Any) -> bool:
+    """Does this give one result for every order of its only argument's items?"""
+    return any(
+        function is known for known in (sum, all, any, min, max, sorted, set, frozenset, len)
+    )
+
+
+def _in_any_order(vm: Machine, iterable: Any) -> Any:
+    def unordered(option: Any) -> Any:
+        if kind_of(option) not in SETS:
+            return option
+        items = mappings.members(vm, option)
+        # The user's own methods could tell in which order they are called.
+        if any(objects.is_instance(item) for item in items.items):
+            return option
+        return iteration.over(vm, items)
+
+    return vm.split(iterable, unordered)
+
+
+@implements(len)
+def _len(vm: Machine, value: Any, /) -> Any:
+    return sequences.length(vm, value)
+
+
+@implements(range)
+def _range(vm: Machine, first: Any, stop: Any = MISSING, step: Any = 1, /) -> Any:
+    given = (0, first, 1) if stop is MISSING else (first, stop, step)
+    limits: list[Any] = [sequences.index_value(vm, limit) for limit in given]
+    vm.throw_if(vm.graph.eq(limits[2], 0), ValueError, "range() arg 3 must not be zero")
+    return Range(*limits) if Word in map(type, limits) else range(*limits)
+
+
+@implements(slice)
+def _slice(vm: Machine, first: Any, stop: Any = MISSING, step: Any = None, /) -> slice:
+    return slice(first) if stop is MISSING else slice(first, stop, step)
+
+
+for _name in "start", "stop", "step":
+    readable((range, slice), _name, partial(lambda name, vm, value: getattr(value, name), _name))
+
+
+@implements(iter)
+@splits
+def _iter(vm: Machine, iterable: Any, /) -> Any:
+    if objects.special(vm, iterable, "__next__"):
+        return objects.call(vm, objects.special(vm, iterable, "__iter__"))
+    return iteration.iterator(vm, iterable)
+
+
+@implements(next)
+@splits
+def _next(vm: Machine, source: Any, default: Any = MISSING, /) -> Any:
+    if objects.special(vm, source, "__next__"):
+        source = objects.call(vm, prelude.by_next, source)
+    if not isinstance(source, Iterator):
+        objects.lacks(vm, source, "__next__", f"'{type_name(source)}' object is not an iterator")
+    after, exhausted = vm.label(), vm.label()
+
+    def run_out() -> Any:
+        vm.land(exhausted)
+        return (
+            vm.throw(StopIteration, "the iterator has no more items")
+            if default is MISSING
+            else default
+        )
+
+    vm.run_to(after, lambda: source.next(exhausted))
+    return vm.until(after, run_out)
+
+
+class Enumerate(Iterator):
+    def __init__(self, vm: Machine, /, iterable: Any, start: Any = 0) -> None:
+        super().__init__(vm)
+        self.index = Cell(vm.block, sequences.index_value(vm, start))
+        self.source = iteration.iterator(vm, iterable)
+
+    def is_bounded(self) -> bool:
+        return isinstance(self.source, Iterator) and self.source.is_bounded()
+
+    def _numbered(self, item: Any) -> tuple[Any, Any]:
+        index = self.vm.read(self.index)
+        self.vm.write(self.index, self.vm.graph.add(index, 1))
+        return index, item
+
+    def drive(self, consume: Consumer) -> None:
+        iteration.drive(self.vm, self.source, lambda item: consume(self._numbered(item)))
+
+    def next(self, exhausted: Label) -> Any:
+        return self._numbered(iteration.step(self.vm, self.source, exhausted))
+
+
+class Zip(Stepper):
+    def __init__(self, vm: Machine, /, *iterables: Any, strict: Any = False) -> None:
+        super().__init__(vm)
+        self.sources: Sequence[Any] = [iteration.iterator(vm, iterable) for iterable in iterables]
+        self.strict = constants.constant(vm, strict, "`strict`")
+
+    def is_bounded(self) -> bool:
+        return any(isinstance(source, Iterator) and source.is_bounded() for source in self.sources)
+
+    def next(self, exhausted: Label) -> Any:
+        vm = self.vm
+        if not self.sources:
+            vm.jump(exhausted)
+        if not self.strict:
+            return tuple([iteration.step(vm, source, exhausted) for source in self.sources])
+        first, *others = self.sources
+        got, ended, uneven = vm.label(), vm.label(), vm.label()
+
+        def take() -> tuple[Any, ...]:
+            return (
+                iteration.step(vm, first, ended),
+                *[iteration.step(vm, s, uneven) for s in others],
+            )
+
+        def check_all_ended() -> None:
+            vm.land(ended)
+            for source in others:
+                empty = vm.label()
+                vm.run_to(uneven, partial(iteration.step, vm, source, empty))
+                vm.land(empty)
+            vm.jump(exhausted)
+
+        def complain() -> None:
+            vm.land(uneven)
+            vm.throw(ValueError, "the arguments of zip() have different lengths")
+
+        vm.run_to(got, take)
+        vm.run_to(got, check_all_ended)
+        return vm.until(got, complain)
+
+
+implements(enumerate)(Enumerate)
+implements(zip)(Zip)
+
+
+@implements(reversed)
+@splits
+def _reversed(vm: Machine, value: Any, /) -> Any:
+    graph, kind = vm.graph, sequences.base_kind(value)
+    if own := objects.special(vm, value, "__reversed__"):
+        return objects.call(vm, own)
+    if kind is range:
+        size = sequences.range_length(vm, value)
+        last = graph.add(value.start, graph.mul(graph.sub(size, 1), value.step))
+        backwards = _range(vm, last, graph.sub(value.start, value.step), graph.sub(0, value.step))
+        return iteration.iterator(vm, backwards)
+    if kind in DICTS or type(value) is View:
+        box, part = (value.box, value.part) if type(value) is View else (value, "keys")
+        items = iteration.unchanged(
+            vm, box, lambda t: sequences.reverse(mappings.entries(vm, t, part))
+        )
+        return iteration.SeqIterator(vm, items)
+    if isinstance(value, Box) and kind in (list, bytearray, deque, NumpyArray):
+        return iteration.SeqIterator(vm, iteration.unchanged(vm, value, sequences.reverse))
+    if not sequences.is_sequence(value):
+        vm.unsupported(f"reversing a `{type_name(value)}`")
+    return iteration.over(vm, sequences.reverse(sequences.view(vm, value)), kind)
+
+
+@implements(sorted)
+def _sorted(vm: Machine, iterable: Any, /, *, key: Any = None, reverse: Any = False) -> Box:
+    items = iteration.collect(vm, iterable if key is not None else _in_any_order(vm, iterable))
+    return heap.new_box(vm, list, sorting.sort(vm, items, key, operators.truth(vm, reverse)).copy())
+
+
+@implements(sum)
+def _sum(vm: Machine, iterable: Any, /, start: Any = 0) -> Any:
+    if kind_of(start) in (str, bytes, bytearray):
+        vm.throw(TypeError, f"sum() can't sum {type_name(start)}")
+    total, add = Cell(vm.block, start), operators.named("add")
+
+    def consume(item: Any) -> None:
+        if type(item) is float:
+            vm.unsupported("a `sum` of floats, which Python's versions round differently,")
+        vm.write(total, operators.binary(vm, add, vm.read(total), item))
+
+    source = _in_any_order(vm, iterable) if type(start) in INTEGERS else iterable
+    iteration.drive(vm, source, consume)
+    return vm.read(total)
+
+
+def _quantify(stop_on: bool, vm: Machine, iterable: Any, /) -> Any:
+    decided = vm.label()
+
+    def consume(item: Any) -> None:
+        vm.jump_if(vm.graph.xor(operators.truth(vm, item), int(not stop_on)), decided, stop_on)
+
+    def scan() -> bool:
+        iteration.drive(vm, _in_any_order(vm, iterable), consume)
+        return not stop_on
+
+    return vm.until(decided, scan)
+
+
+implements(any)(partial(_quantify, True))
+implements(all)(partial(_quantify, False))
+
+
+def _extreme(
+    better: str, vm: Machine, first: Any, /, *rest: Any, key: Any = None, default: Any = MISSING
+) -> Any:
+    if rest and default is not MISSING:
+        vm.throw(TypeError, "a default cannot be given with several positional arguments")
+    best = Cell(vm.block, None)  # or (key, item)
+    on_integers = integers.minimum if better == "lt" else integers.maximum
+
+    def keep(new: tuple[Any, Any], old: tuple[Any, Any] | None) -> Any:
+        if old is None:
+            return new
+        if key is None and type(new[1]) in INTEGERS and type(old[1]) in INTEGERS:
+            return (on_integers(vm.graph, old[1], new[1]),) * 2
+        return vm.branch(comparisons.holds(vm, better, new[0], old[0]), lambda: new, lambda: old)
+
+    def consume(item: Any) -> None:
+        new = (item if key is None else objects.call(vm, key, item)), item
+        vm.write(best, vm.split(vm.read(best), partial(keep, new)))
+
+    def result(found: tuple[Any, Any] | None) -> Any:
+        if found is None and default is MISSING:
+            vm.throw(ValueError, "min() and max() need at least one item")
+        return default if found is None else found[1]
+
+    source = (first, *rest) if rest else first if key is not None else _in_any_order(vm, first)
+    iteration.drive(vm, source, consume)
+    return vm.split(vm.read(best), result)
+
+
+implements(min)(partial(_extreme, "lt"))
+implements(max)(partial(_extreme, "gt"))

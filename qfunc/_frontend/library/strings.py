@@ -1,0 +1,283 @@
+"""Functions and methods of strings and bytes, and the `struct` module.
+
+On constants, CPython's own methods run. A few also work on text that depends on the input.
+"""
+
+from __future__ import annotations
+
+import re
+import string
+import struct
+from collections.abc import Callable
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from qfunc._frontend import comparisons, constants, integers, iteration, operators, sequences, text
+from qfunc._frontend.library import lists, numbers
+from qfunc._frontend.library.registry import implements, method
+from qfunc._frontend.problems import Problem
+from qfunc._frontend.values import Packed, Seq, flag, kind_of, number, pack
+from qfunc._words import Value, bounds
+
+if TYPE_CHECKING:
+    from qfunc._frontend.machine import Machine
+
+_TEXTS = (str, bytes, bytearray)
+_PURE_METHODS = """
+    capitalize casefold center count decode encode endswith find hex index isalnum isalpha isascii
+    isdecimal isdigit islower isnumeric isspace isupper join ljust lower lstrip partition
+    removeprefix removesuffix replace rfind rindex rjust rpartition rsplit rstrip split splitlines
+    startswith strip swapcase title upper zfill
+""".split()  # noqa: SIM905
+_STANDARD_ENCODINGS = ("utf8", "ascii", "latin1")
+
+
+def _text_method(name: str, vm: Machine, receiver: Any, /, *args: Any, **kwargs: Any) -> Any:
+    if name == "join" and len(args) == 1 and not kwargs:
+        return _join(vm, receiver, args[0])
+    values = (receiver, *args, *kwargs.values())
+    if name in _ON_VARIABLE_TEXT and not kwargs and not constants.is_constant(vm, values):
+        run, counts = _ON_VARIABLE_TEXT[name]
+        if len(args) in counts:
+            return run(vm, receiver, *args)
+    real = constants.constant(vm, values, f"the text or an argument of `{name}`")
+    if name in ("center", "ljust", "rjust", "zfill"):
+        vm.spend(sum(max(value, 0) for value in real if type(value) is int) // 16)
+    elif name == "replace":
+        vm.spend(
+            len(real[0]) * sum(len(value) for value in real[2:] if type(value) in _TEXTS) // 16
+        )
+    elif name in ("encode", "decode") and len(real) > 1:
+        # Another codec could be the user's own code.
+        if len(real) > 2 or re.sub("[-_]", "", str(real[1]).lower()) not in _STANDARD_ENCODINGS:
+            vm.unsupported(f"`{name}` with these arguments")
+    return constants.apply(vm, getattr(kind_of(receiver), name), (receiver, *args), kwargs)
+
+
+def _join(vm: Machine, separator: Any, iterable: Any) -> Any:
+    graph, glue = vm.graph, sequences.view(vm, separator).copy()
+    parts: list[Seq] = []
+    started: Value = 0
+    for present, item in iteration.collect(vm, iterable).slots():
+        if not sequences.are_alike(separator, item):
+            vm.branch(present, partial(operators.mismatch, vm, "join", separator, item))
+            continue
+        for seq, wanted in (
+            (glue, graph.and_(present, started)),
+            (sequences.view(vm, item), present),
+        ):
+            vm.spend(len(seq) // 4)
+            parts.append(sequences.keeping(vm, seq, [wanted] * len(seq)))
+        started = graph.or_(started, present)
+    return sequences.build(vm, kind_of(separator), sequences.joined(*parts))
+
+
+def _single(vm: Machine, receiver: Any, part: Any) -> Value:
+    """The one character or byte that is looked for."""
+    if kind_of(receiver) is not str and number(part) is not None:
+        return sequences.byte(vm, part)
+    seq = sequences.view(vm, part) if sequences.are_alike(receiver, part) else Seq([])
+    if len(seq) != 1 or seq.guards:
+        vm.unsupported("looking for anything but one character in text that depends on the input")
+    code: Value = seq.items[0]
+    return code
+
+
+def _count(vm: Machine, receiver: Any, part: Any) -> Value:
+    code = _single(vm, receiver, part)
+    if type(receiver) is Packed and receiver.numeral and receiver.numeral[2] == "b":
+        value, prefix, _ = receiver.numeral
+        ones = integers.bit_count(vm, value)
+        if code == ord("1"):
+            return ones
+        if code == ord("0") and bounds(value)[0] >= 0:
+            return vm.graph.sub(
+                vm.graph.sub(sequences.count(vm, receiver.seq), ones), len(prefix) // 2
+            )
+    return integers.total(vm.graph, lists.matches(vm, sequences.view(vm, receiver), code))
+
+
+def _find(must_exist: bool, vm: Machine, receiver: Any, part: Any) -> Any:
+    missing = partial(vm.throw, ValueError, "substring not found") if must_exist else lambda: -1
+    return lists.position_of(vm, sequences.view(vm, receiver), _single(vm, receiver, part), missing)
+
+
+def _has_end(at_start: bool, vm: Machine, receiver: Any, wanted: Any) -> Any:
+    graph, whole = vm.graph, sequences.view(vm, receiver)
+
+    def has(part: Any) -> Value:
+        if not sequences.are_alike(receiver, part) or sequences.view(vm, part).guards:
+            vm.unsupported("this argument of `startswith` or `endswith`")
+        seqs = [
+            seq if at_start else sequences.reverse(seq) for seq in (whole, sequences.view(vm, part))
+        ]
+        start = sequences.between(vm, sequences.closed_up(vm, seqs[0]), 0, len(seqs[1]))
+        return comparisons.equal_seqs(vm, start, seqs[1])
+
+    return flag(integers.any_of(graph, map(has, wanted if type(wanted) is tuple else [wanted])))
+
+
+def _justify(left: bool, vm: Machine, receiver: Any, size: Any, fill: Any = None) -> Any:
+    seq, code = (
+        sequences.view(vm, receiver),
+        ord(" ") if fill is None else _single(vm, receiver, fill),
+    )
+    gap = vm.graph.sub(sequences.index_value(vm, size), sequences.count(vm, seq))
+    padding = sequences.view(vm, sequences.repeat(vm, (code,), gap))
+    parts = (seq, padding) if left else (padding, seq)
+    return sequences.build(vm, kind_of(receiver), sequences.joined(*parts))
+
+
+def _zfill(vm: Machine, receiver: Any, size: Any) -> Any:
+    if type(receiver) is Packed and receiver.numeral and not receiver.numeral[1]:
+        value, _, code = receiver.numeral
+        wanted = constants.constant(vm, sequences.index_value(vm, size), "the width of `zfill`")
+        if bounds(value)[0] >= 0:
+            return text.numeral(
+                vm, value, code, least=max(wanted, receiver.seq.all_guards().count(1))
+            )
+    seq = sequences.view(vm, receiver)
+    signs = [hit for sign in b"+-" for hit in lists.matches(vm, seq, sign)]
+    vm.refuse_if(integers.any_of(vm.graph, signs), Problem.UNSUPPORTED, what="`zfill` with a sign")
+    return _justify(False, vm, receiver, size, "0" if kind_of(receiver) is str else b"0")
+
+
+def _hex(vm: Machine, receiver: Any) -> Any:
+    slots = sequences.view(vm, receiver).slots()
+    parts = [sequences.view(vm, text.numeral(vm, byte, "x", least=2)) for _, byte in slots]
+    guarded = [
+        sequences.keeping(vm, part, [slot[0]] * 2) for part, slot in zip(parts, slots, strict=True)
+    ]
+    return pack(str, sequences.joined(*guarded))
+
+
+def _recode(kind: type, vm: Machine, receiver: Any) -> Any:
+    graph, seq = vm.graph, sequences.view(vm, receiver)
+    wide = integers.any_of(graph, (graph.and_(g, graph.lt(127, code)) for g, code in seq.slots()))
+    vm.refuse_if(wide, Problem.UNSUPPORTED, what="converting text that is not ASCII")
+    return pack(kind, seq.holding([graph.assume(code, 0, 127) for code in seq.items]))
+
+
+_ON_VARIABLE_TEXT: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
+    "count": (_count, (1,)),
+    "find": (partial(_find, False), (1,)),
+    "index": (partial(_find, True), (1,)),
+    "startswith": (partial(_has_end, True), (1,)),
+    "endswith": (partial(_has_end, False), (1,)),
+    "ljust": (partial(_justify, True), (1, 2)),
+    "rjust": (partial(_justify, False), (1, 2)),
+    "zfill": (_zfill, (1,)),
+    "hex": (_hex, (0,)),
+    "encode": (partial(_recode, bytes), (0,)),
+    "decode": (partial(_recode, str), (0,)),
+}
+for _name in _PURE_METHODS:
+    method(_TEXTS, _name)(partial(_text_method, _name))
+for _function in bytes.fromhex, bytearray.fromhex:
+    implements(_function)(
+        partial(lambda real, vm, /, *args: constants.apply(vm, real, args), _function)
+    )
+
+
+@method([str], "format")
+def _format_fields(vm: Machine, template: Any, /, *args: Any, **kwargs: Any) -> Any:
+    try:
+        fields = list(string.Formatter().parse(constants.constant(vm, template, "a format")))
+    except ValueError:
+        vm.unsupported("a malformed format")
+    names = [name for _, name, _, _ in fields if name is not None]
+    values = {str(i): arg for i, arg in enumerate(args)} | kwargs
+    automatic = iter(args if not any(name.isdigit() for name in names) else ())
+    parts = []
+    for literal, name, spec, conversion in fields:
+        parts.append(literal)
+        if name is not None:
+            found = [values[name]] if name in values else [*islice(automatic, int(not name))]
+            if not found or conversion or "{" in (spec or ""):
+                vm.unsupported(f"the field {{{name}}} of this format")
+            parts.append(text.formatted(vm, found[0], spec))
+    return text.join(vm, parts)
+
+
+def _numeral(code: str, vm: Machine, value: Any, /) -> Any:
+    return text.numeral(vm, sequences.index_value(vm, value), code, f"0{code}")
+
+
+for _function, _code in (bin, "b"), (oct, "o"), (hex, "x"):
+    implements(_function)(partial(_numeral, _code))
+implements(str)(lambda vm, value="", /: text.as_text(vm, value))
+implements(repr)(lambda vm, value, /: text.as_text(vm, value, repr))
+implements(format)(lambda vm, value, spec="", /: text.formatted(vm, value, spec))
+
+
+@implements(ord)
+def _ord(vm: Machine, char: Any, /) -> Any:
+    if kind_of(char) not in _TEXTS:
+        vm.unsupported("`ord` of anything but text")
+    seq = sequences.view(vm, char)
+    vm.throw_if(
+        vm.graph.not_(vm.graph.eq(sequences.count(vm, seq), 1)),
+        TypeError,
+        "ord() needs one character",
+    )
+    return sequences.get(vm, seq, 0, "str")
+
+
+@implements(chr)
+def _chr(vm: Machine, value: Any, /) -> Any:
+    graph, code = vm.graph, sequences.index_value(vm, value)
+    # CPython's versions disagree on the error for a code that is not a C int.
+    huge = integers.outside(graph, code, -(2**31), 2**31 - 1)
+    vm.refuse_if(huge, Problem.UNSUPPORTED, what="`chr` of so large a number")
+    vm.throw_if(integers.outside(graph, code, 0, 0x10FFFF), ValueError, "chr() arg not in range")
+    return pack(str, Seq([graph.assume(code, 0, 0x10FFFF)]))
+
+
+# struct
+
+
+def _layout(vm: Machine, template: Any) -> tuple[bool, list[tuple[int, bool]]]:
+    """Whether the order is little-endian, and the size and signedness of each field."""
+    template = constants.constant(vm, template, "a struct format")
+    if type(template) is not str or not re.fullmatch(
+        r"[<>!](\s*\d{0,9}[bBhHiIlLqQ])*\s*", template
+    ):
+        vm.unsupported("a struct format other than integers after `<`, `>` or `!`")
+    runs = [(int(count or 1), code) for count, code in re.findall(r"(\d*)([a-zA-Z])", template)]
+    vm.spend(sum(count for count, _ in runs))
+    fields = [(struct.calcsize(f"<{code}"), code.islower()) for n, code in runs for _ in range(n)]
+    return template[0] == "<", fields
+
+
+implements(struct.calcsize)(
+    lambda vm, template, /: sum(size for size, _ in _layout(vm, template)[1])
+)
+
+
+@implements(struct.pack)
+def _pack(vm: Machine, template: Any, /, *values: Any) -> Any:
+    little, fields = _layout(vm, template)
+    vm.throw_if(int(len(values) != len(fields)), struct.error, f"pack needs {len(fields)} items")
+    items = []
+    for value, (size, signed) in zip(values, fields, strict=True):
+        with vm.within(handler=None):
+            word = sequences.index_value(vm, value)
+        misfit = integers.outside(vm.graph, word, *numbers.byte_range(size, signed))
+        vm.throw_if(misfit, struct.error, "a number is out of its field's range")
+        items += numbers.split_bytes(vm, word, size, little)
+    return pack(bytes, Seq(items))
+
+
+@implements(struct.unpack)
+def _unpack(vm: Machine, template: Any, data: Any, /) -> Any:
+    little, fields = _layout(vm, template)
+    if kind_of(data) not in (bytes, bytearray):
+        vm.unsupported("unpacking anything but bytes")
+    seq, total = sequences.view(vm, data), sum(size for size, _ in fields)
+    wrong_size = vm.graph.not_(vm.graph.eq(sequences.count(vm, seq), total))
+    vm.throw_if(wrong_size, struct.error, f"unpack needs {total} bytes")
+    items = iter(sequences.exactly(vm, seq, total))
+    return tuple(
+        [numbers.join_bytes(vm, [*islice(items, n)], little, signed) for n, signed in fields]
+    )

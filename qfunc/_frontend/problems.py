@@ -1,0 +1,122 @@
+"""Every reason for which the interpreter refuses a function, and what the user can do about it."""
+
+from __future__ import annotations
+
+from enum import Enum, unique
+
+_PURE = "a circuit is a fixed function of its arguments"
+_PASS_IN = "compute the value outside the oracle, then capture it or make it a parameter"
+
+
+@unique
+class Problem(Enum):
+    """A title, a reason and a fix, each with `str.format` fields."""
+
+    RAISES = (
+        "some input makes the function raise {error}",
+        "{message}",
+        "rule such inputs out with a check, or give them a result with on_error=",
+    )
+    NO_RESULT = (
+        "some input makes the function return no value",
+        "it returns None, which has no bits",
+        "return a value on every path, or give such inputs a result with on_error=",
+    )
+    WRONG_RESULT = (
+        "the result does not fit the return type",
+        "{message}",
+        "change the returned value or the return type",
+    )
+    UNKNOWN_RESULT = (
+        "cannot choose a return type",
+        "{reason}",
+        "return bools, integers, bytes, or lists and tuples of them, in one shape for all inputs",
+    )
+    UNDECIDED = (
+        "cannot tell whether some input reaches this error",
+        "the solver could neither find an input with this outcome nor rule one out: {outcome}",
+        "{option}raise max_conflicts= (now {limit:,})",
+    )
+    RANDOM = ("{what} is random", _PURE, _PASS_IN)
+    CLOCK = ("{what} depends on the clock", _PURE, _PASS_IN)
+    ENVIRONMENT = ("{what} depends on the environment", _PURE, _PASS_IN)
+    IO = (
+        "{what} does input or output",
+        "a circuit can only compute its result",
+        "move this out of the oracle",
+    )
+    IDENTITY = (
+        "{what} depends on where objects are in memory",
+        "that differs between runs and between versions of Python",
+        "compare values with ==, or compute a hash with arithmetic",
+    )
+    SET_ORDER = (
+        "the order of a set depends on hashing",
+        "this use could give another result in another order",
+        "iterate over sorted(...) of the set",
+    )
+    OUTLIVES = (
+        "this changes {what}, which outlives the call",
+        "a circuit keeps no state between calls",
+        "work on a copy made inside the function",
+    )
+    FLOAT = (
+        "{what} gives a float that depends on the input",
+        "circuits compute exactly, on integers",
+        "stay with integers: use //, divmod or math.isqrt, or scale both sides",
+    )
+    NUMPY = (
+        "numpy's fixed-width arithmetic is not supported here",
+        "{reason}",
+        "convert with int(...), or the whole array with .tolist()",
+    )
+    ENDLESS_LOOP = (
+        "this loop is still running after {limit:,} rounds",
+        "a loop is unrolled until no input can go on, and {evidence}",
+        "bound the loop or raise max_iterations={option}",
+    )
+    ENDLESS_RECURSION = (
+        "calls are nested more than {limit:,} deep",
+        "a recursion is unrolled until no input can go on",
+        "make sure that it ends on every input, or raise max_depth=",
+    )
+    TOO_DEEP = (
+        "the program is nested too deeply",
+        "the compiler ran out of stack",
+        "turn the recursion into a loop, or split the expression into statements",
+    )
+    TOO_WIDE = (
+        "this value needs more than {limit:,} bits",
+        "integers never wrap, so the circuit must hold the largest possible value",
+        "narrow the operands with & or %, or raise max_width=",
+    )
+    TOO_LONG = (
+        "unrolling the function takes more than {limit:,} steps",
+        "every loop and call is unrolled, and every container is built, at compile time",
+        "compute constant tables outside the oracle, or raise max_steps=",
+    )
+    TOO_LARGE = ("the program is too large", "{reason}", "simplify it, or raise {option}=")
+    NOT_CONSTANT = (
+        "{what} must not depend on the input",
+        "it is worked out at compile time",
+        "use a constant, or branch on the input first",
+    )
+    UNKNOWN_CALL = (
+        "cannot compile a call to {what}",
+        "it is not written in Python, nor one of the pure functions that the compiler knows",
+        "write it in plain Python, or call it outside the oracle if its arguments are constant",
+    )
+    NOT_IMPORTED = (
+        "`{name}` has not been imported yet",
+        "importing a module runs its code",
+        "import it at the top of the file",
+    )
+    UNSUPPORTED = (
+        "{what} is not supported in an oracle",
+        "the compiler refuses what it cannot translate exactly",
+        "rewrite this with integers, lists, tuples, dicts and plain functions",
+    )
+
+    def texts(self, **fields: object) -> tuple[str, str, str]:
+        title, note, fix = (text.format(**fields) for text in self.value)
+        return title, note, fix

@@ -1,0 +1,104 @@
+"""Translating a whole function to a word graph."""
+
+from __future__ import annotations
+
+import inspect
+import sys
+import threading
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from types import FunctionType
+from typing import Any
+
+from qfunc._frontend import boundary, inference, source
+from qfunc._frontend.callee import NO_VALUE
+from qfunc._frontend.limits import Limits
+from qfunc._frontend.machine import Ended, Machine
+from qfunc._frontend.problems import Problem
+from qfunc._types import TupleType, Type
+from qfunc._words import Output, Program, TooLarge
+
+_STACK_FRAMES = 60_000  # room for the deepest recursion that CPython itself allows
+_stack_lock = threading.Lock()
+_outer_limits: list[int] = []
+
+
+@dataclass(frozen=True)
+class Translation:
+    program: Program
+    result_type: Type
+    is_stale: Callable[[], bool]
+    """Has anything that the function captured been rebound or changed since?"""
+
+
+def translate(
+    function: Callable[..., Any],
+    parameters: Mapping[str, Type],
+    *,
+    bound: Mapping[str, object],
+    returns: Type | None,
+    on_error: object = NO_VALUE,
+    limits: Limits,
+) -> Translation:
+    """Raises `CompileError` unless the program gives CPython's result on every input.
+
+    Parameters that are in neither `parameters` nor `bound` take their defaults.
+    """
+    vm = Machine(limits)
+    inner = inspect.unwrap(function)
+    vm.graph.origin = source.header_span(inner) if isinstance(inner, FunctionType) else None
+    try:
+        with _deep_stack():
+            return _translate(vm, function, parameters, bound, returns, on_error)
+    except RecursionError:
+        hazard = vm.hazard(Problem.TOO_DEEP)
+    except TooLarge as error:
+        if error.limit == "max_width":
+            hazard = vm.hazard(Problem.TOO_WIDE, limit=limits.max_width)
+        else:
+            hazard = vm.hazard(Problem.TOO_LARGE, reason=str(error), option=error.limit)
+    raise hazard.error()
+
+
+def _translate(
+    vm: Machine,
+    function: Callable[..., Any],
+    parameters: Mapping[str, Type],
+    bound: Mapping[str, object],
+    returns: Type | None,
+    on_error: object,
+) -> Translation:
+    graph, arguments = vm.graph, TupleType(tuple(parameters.values()))
+    vm.spend(arguments.width // 8)
+    inputs = [graph.input(leaf.width, leaf.signed) for leaf in arguments.leaves()]
+    vm.hazards.decode = lambda values: tuple(arguments.build(iter(values)))
+    values = dict(zip(parameters, boundary.build(vm, arguments, iter(inputs)), strict=True))
+    values |= {name: vm.captures.adopt(value) for name, value in bound.items()}
+    try:
+        result = boundary.run(vm, function, values, returns, on_error)
+        vm.hazards.settle()
+        if returns is None:
+            returns = inference.infer(vm, result)
+            result = boundary.flatten(vm, returns, result)
+    except Ended:
+        vm.hazards.settle()
+        raise AssertionError("no path returns, yet none fails") from None
+    vm.hazards.settle()
+    outputs = (
+        Output(leaf, part.width) for leaf, part in zip(result, returns.leaves(), strict=True)
+    )
+    return Translation(Program(graph, tuple(outputs)), returns, vm.captures.snapshot.is_stale)
+
+
+@contextmanager
+def _deep_stack() -> Iterator[None]:
+    """One of the user's calls takes some dozens of ours. The last thread out restores the limit."""
+    with _stack_lock:
+        _outer_limits.append(sys.getrecursionlimit())
+        sys.setrecursionlimit(max(_outer_limits[0], _STACK_FRAMES))
+    try:
+        yield
+    finally:
+        with _stack_lock:
+            sys.setrecursionlimit(_outer_limits.pop())
