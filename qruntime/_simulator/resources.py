@@ -28,7 +28,7 @@ class Resources:
     def __init__(self, max_memory: int | None, threads: int) -> None:
         self.max_memory = max_memory
         self.threads = threads
-        self.state_bytes = 0
+        self.state_bytes = 0  # kept up to date only under a max_memory
         self.dense_work = 0  # so far, in amplitudes times gates
         self._cache: OrderedDict[Hashable, tuple[Any, int]] = OrderedDict()
         self._cached_bytes = 0

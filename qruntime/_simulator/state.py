@@ -24,13 +24,14 @@ class State:
         self.resources = resources
         self.ones: set[int] = set()
         self.owner: dict[int, Cluster] = {}
+        self._updated: set[int] = set()  # the lines whose amplitudes may still be writable
 
     def draft(self) -> State:
         """A state that can be changed, or abandoned half way, without harm to this one."""
-        clusters = set(self.owner.values())
-        for cluster in clusters:
-            cluster.amplitudes.flags.writeable = False
-        self.resources.state_bytes = sum(cluster.nbytes for cluster in clusters)
+        for line in self._updated & self.owner.keys():
+            self.owner[line].amplitudes.flags.writeable = False
+        if self.resources.max_memory is not None:
+            self.resources.state_bytes = sum(one.nbytes for one in set(self.owner.values()))
         draft = State(self.resources)
         draft.ones, draft.owner = self.ones.copy(), self.owner.copy()
         return draft
@@ -42,8 +43,10 @@ class State:
     def put(self, cluster: Cluster) -> Cluster:
         """Make `cluster` the state of its lines, less those that turn out to be definite."""
         support = cluster.support
-        replaced = {self.owner[line] for line in self.owner.keys() & support.lines}
-        self.resources.state_bytes += cluster.nbytes - sum(old.nbytes for old in replaced)
+        if self.resources.max_memory is not None:
+            replaced = sum(old.nbytes for old in self.clusters(support.lines))
+            self.resources.state_bytes += cluster.nbytes - replaced
+        self._updated |= support.lines
         if support.keys:
             self.ones.difference_update(support.keys)
             if support.constants:
