@@ -7,10 +7,10 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend import calls, comparisons, iteration, objects, operators, sequences
 from qfunc._frontend.callee import NO_VALUE, OracleCallee
+from qfunc._frontend.operations import calls, comparisons, iteration, objects, operators, sequences
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.values import (
+from qfunc._frontend.state.values import (
     Box,
     Choice,
     Fixed,
@@ -25,8 +25,8 @@ from qfunc._types import BoolType, IntType, SequenceType, Type
 from qfunc._words import Value
 
 if TYPE_CHECKING:
-    from qfunc._frontend.hazards import Hazard
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.hazards import Hazard
+    from qfunc._frontend.state.machine import Machine
 
 
 def build(vm: Machine, declared: Type, leaves: Iterator[Value]) -> Any:
@@ -119,7 +119,7 @@ def run(
     for name, parameter in signature.parameters.items():
         if parameter.kind is parameter.POSITIONAL_ONLY and name not in values:
             values[name] = vm.captures.adopt(parameter.default)
-    given = inspect.BoundArguments(signature, values)  # type: ignore[arg-type]
+    given = inspect.BoundArguments(signature, values)
 
     def finish(result: Any) -> Any:
         if needs_value or returns or on_error is not NO_VALUE:

@@ -5,15 +5,15 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NoReturn
 
-from qfunc._frontend import constants, sequences
-from qfunc._frontend.merging import options_of
+from qfunc._frontend.operations import constants, sequences
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.values import Fixed, NumpyArray, kind_of, number, type_name
+from qfunc._frontend.state.merging import options_of
+from qfunc._frontend.state.values import Fixed, NumpyArray, kind_of, number, type_name
 from qfunc._types import ArrayType, BoolType, BytesType, IntType, TupleType, Type
 from qfunc._words import Value, bounds, width_of
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.machine import Machine
 
 _DEEPEST = 50
 

@@ -6,9 +6,10 @@ from collections import Counter, OrderedDict, defaultdict
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend import (
+from qfunc._frontend.library import prelude
+from qfunc._frontend.library.registry import MISSING, implements, method
+from qfunc._frontend.operations import (
     comparisons,
-    heap,
     iteration,
     mappings,
     objects,
@@ -16,13 +17,12 @@ from qfunc._frontend import (
     sequences,
     subscripts,
 )
-from qfunc._frontend.library import prelude
-from qfunc._frontend.library.registry import MISSING, implements, method
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.values import DICTS, SETS, Box, Table, View, flag, kind_of
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.values import DICTS, SETS, Box, Table, View, flag, kind_of
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.machine import Machine
 
 _PLAIN_DICTS = DICTS - {Counter}
 

@@ -7,10 +7,11 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend import (
+from qfunc._frontend.library import prelude
+from qfunc._frontend.library.registry import FUNCTIONS, MISSING, implements, readable, splits
+from qfunc._frontend.operations import (
     comparisons,
     constants,
-    heap,
     integers,
     iteration,
     mappings,
@@ -19,11 +20,10 @@ from qfunc._frontend import (
     sequences,
     sorting,
 )
-from qfunc._frontend.flow import Cell
-from qfunc._frontend.iterators import Consumer, Iterator, Stepper
-from qfunc._frontend.library import prelude
-from qfunc._frontend.library.registry import FUNCTIONS, MISSING, implements, readable, splits
-from qfunc._frontend.values import (
+from qfunc._frontend.operations.iterators import Consumer, Iterator, Stepper
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.flow import Cell
+from qfunc._frontend.state.values import (
     DICTS,
     INTEGERS,
     SETS,
@@ -37,7 +37,7 @@ from qfunc._frontend.values import (
 from qfunc._words import Word
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Label, Machine
+    from qfunc._frontend.state.machine import Label, Machine
 
 FUNCTIONS[map] = prelude.map_items
 FUNCTIONS[filter] = prelude.filter_true

@@ -6,20 +6,21 @@ from collections import deque
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend import (
+from qfunc._frontend.library.registry import MISSING, implements, method, readable
+from qfunc._frontend.operations import (
     comparisons,
     constants,
-    heap,
     integers,
     iteration,
     mappings,
     operators,
     sequences,
     sorting,
+    text,
 )
-from qfunc._frontend.library.registry import MISSING, implements, method, readable
-from qfunc._frontend.merging import bit, merge
-from qfunc._frontend.values import (
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.merging import bit, merge
+from qfunc._frontend.state.values import (
     LISTS,
     Box,
     Fixed,
@@ -33,7 +34,7 @@ from qfunc._frontend.values import (
 from qfunc._words import Value, Word
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.machine import Machine
 
 
 def _construct(kind: type, vm: Machine, iterable: Any = (), /) -> Any:
@@ -43,6 +44,7 @@ def _construct(kind: type, vm: Machine, iterable: Any = (), /) -> Any:
 def _construct_bytes(kind: type, vm: Machine, source: Any = (), /, *encoding: Any) -> Any:
     def convert(option: Any) -> Any:
         if encoding or type(option) is str:
+            text.check_encoding(vm, encoding)
             return constants.apply(vm, kind, (option, *encoding))
         if (size := option.word if type(option) is Fixed else number(option)) is None:
             return sequences.build(vm, kind, sequences.bytes_of(vm, option))
@@ -54,8 +56,8 @@ def _construct_bytes(kind: type, vm: Machine, source: Any = (), /, *encoding: An
 
 for _kind in list, tuple, deque:
     implements(_kind)(partial(_construct, _kind))
-for _kind in bytes, bytearray:
-    implements(_kind)(partial(_construct_bytes, _kind))
+implements(bytes)(partial(_construct_bytes, bytes))
+implements(bytearray)(partial(_construct_bytes, bytearray))
 
 
 @method(LISTS, "append")

@@ -7,15 +7,6 @@ from collections.abc import Callable
 from functools import partial, reduce
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend import (
-    constants,
-    integers,
-    iteration,
-    objects,
-    operators,
-    sequences,
-    text,
-)
 from qfunc._frontend.library import prelude
 from qfunc._frontend.library.registry import (
     FUNCTIONS,
@@ -25,13 +16,22 @@ from qfunc._frontend.library.registry import (
     readable,
     splits,
 )
-from qfunc._frontend.merging import pick
+from qfunc._frontend.operations import (
+    constants,
+    integers,
+    iteration,
+    objects,
+    operators,
+    sequences,
+    text,
+)
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.values import Fixed, Packed, Seq, flag, number, pack
+from qfunc._frontend.state.merging import pick
+from qfunc._frontend.state.values import Fixed, Packed, Seq, flag, number, pack
 from qfunc._words import Value, Word, bounds
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.machine import Machine
 
 _INTS = (int, bool)
 _LARGEST_TABLE = 1 << 12

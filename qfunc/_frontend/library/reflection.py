@@ -11,11 +11,12 @@ import typing
 from collections import abc as protocols
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend import attributes, constants, heap, objects, records
-from qfunc._frontend.iterators import Iterator
 from qfunc._frontend.library import prelude
 from qfunc._frontend.library.registry import FUNCTIONS, MISSING, implements, splits
-from qfunc._frontend.values import (
+from qfunc._frontend.operations import attributes, constants, objects, records
+from qfunc._frontend.operations.iterators import Iterator
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.values import (
     ATOMS,
     UNBOUND,
     Box,
@@ -38,7 +39,7 @@ from qfunc._frontend.values import (
 from qfunc._words import Value
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.machine import Machine
 
 _STAND_INS = (Iterator, Cached, Native, Partial)  # the real thing's class is not tracked
 _DATA = ATOMS | {list, tuple, dict, set, frozenset, bytearray}

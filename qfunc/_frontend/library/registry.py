@@ -4,21 +4,20 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable
 from functools import wraps
-from types import FunctionType
 from typing import TYPE_CHECKING, Any, TypeVar
 
-from qfunc._frontend.values import UNBOUND, Choice, Native, Partial
+from qfunc._frontend.state.values import UNBOUND, Choice, Native, Partial
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.machine import Machine
 
 _F = TypeVar("_F", bound=Callable[..., Any])
 
 MISSING: Any = object()
 """The default of a parameter for which None is a value like any other."""
 
-FUNCTIONS: dict[Any, Native | FunctionType] = {}
-"""For each real function, the compiler's version: native, or Python source to interpret."""
+FUNCTIONS: dict[Any, Any] = {}
+"""For each real function, the compiler's version: a `Native`, or Python source to interpret."""
 
 _METHODS: dict[tuple[type, str], Native] = {}
 _PROPERTIES: dict[tuple[type, str], Callable[..., Any]] = {}

@@ -13,15 +13,23 @@ from functools import partial
 from itertools import islice
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend import comparisons, constants, integers, iteration, operators, sequences, text
 from qfunc._frontend.library import lists, numbers
 from qfunc._frontend.library.registry import implements, method
+from qfunc._frontend.operations import (
+    comparisons,
+    constants,
+    integers,
+    iteration,
+    operators,
+    sequences,
+    text,
+)
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.values import Packed, Seq, flag, kind_of, number, pack
+from qfunc._frontend.state.values import Packed, Seq, flag, kind_of, number, pack
 from qfunc._words import Value, bounds
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.machine import Machine
 
 _TEXTS = (str, bytes, bytearray)
 _PURE_METHODS = """
@@ -30,7 +38,6 @@ _PURE_METHODS = """
     removeprefix removesuffix replace rfind rindex rjust rpartition rsplit rstrip split splitlines
     startswith strip swapcase title upper zfill
 """.split()  # noqa: SIM905
-_STANDARD_ENCODINGS = ("utf8", "ascii", "latin1")
 
 
 def _text_method(name: str, vm: Machine, receiver: Any, /, *args: Any, **kwargs: Any) -> Any:
@@ -48,10 +55,8 @@ def _text_method(name: str, vm: Machine, receiver: Any, /, *args: Any, **kwargs:
         vm.spend(
             len(real[0]) * sum(len(value) for value in real[2:] if type(value) in _TEXTS) // 16
         )
-    elif name in ("encode", "decode") and len(real) > 1:
-        # Another codec could be the user's own code.
-        if len(real) > 2 or re.sub("[-_]", "", str(real[1]).lower()) not in _STANDARD_ENCODINGS:
-            vm.unsupported(f"`{name}` with these arguments")
+    elif name in ("encode", "decode"):
+        text.check_encoding(vm, real[1:])
     return constants.apply(vm, getattr(kind_of(receiver), name), (receiver, *args), kwargs)
 
 
@@ -204,8 +209,8 @@ def _numeral(code: str, vm: Machine, value: Any, /) -> Any:
     return text.numeral(vm, sequences.index_value(vm, value), code, f"0{code}")
 
 
-for _function, _code in (bin, "b"), (oct, "o"), (hex, "x"):
-    implements(_function)(partial(_numeral, _code))
+for _builtin, _code in (bin, "b"), (oct, "o"), (hex, "x"):
+    implements(_builtin)(partial(_numeral, _code))
 implements(str)(lambda vm, value="", /: text.as_text(vm, value))
 implements(repr)(lambda vm, value, /: text.as_text(vm, value, repr))
 implements(format)(lambda vm, value, spec="", /: text.formatted(vm, value, spec))

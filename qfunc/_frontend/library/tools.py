@@ -10,7 +10,9 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend import (
+from qfunc._frontend.library import prelude
+from qfunc._frontend.library.registry import FUNCTIONS, implements
+from qfunc._frontend.operations import (
     comparisons,
     constants,
     iteration,
@@ -20,12 +22,10 @@ from qfunc._frontend import (
     sequences,
     subscripts,
 )
-from qfunc._frontend.library import prelude
-from qfunc._frontend.library.registry import FUNCTIONS, implements
-from qfunc._frontend.values import Cached, Foreign, Native, Partial, Seq, flag, number
+from qfunc._frontend.state.values import Cached, Foreign, Native, Partial, Seq, flag, number
 
 if TYPE_CHECKING:
-    from qfunc._frontend.machine import Machine
+    from qfunc._frontend.state.machine import Machine
 
 for _module, _names in (
     (itertools, "accumulate batched chain compress count cycle dropwhile filterfalse islice"),

@@ -1,0 +1,1 @@
+"""What Python's operators, containers, objects and calls do to the interpreter's values."""

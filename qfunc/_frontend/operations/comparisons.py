@@ -1,0 +1,310 @@
+"""`==`, `<`, `is` and `in`, for every kind of value."""
+
+from __future__ import annotations
+
+import enum
+import math
+import operator
+from collections import Counter, OrderedDict
+from functools import partial
+from types import FunctionType, ModuleType
+from typing import TYPE_CHECKING, Any
+
+from qfunc._frontend.operations import (
+    constants,
+    fixed_width,
+    integers,
+    iteration,
+    mappings,
+    objects,
+    operators,
+    sequences,
+)
+from qfunc._frontend.operations.iterators import Iterator
+from qfunc._frontend.problems import Problem
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.values import (
+    ATOMS,
+    DICTS,
+    SETS,
+    Box,
+    Choice,
+    Fixed,
+    Foreign,
+    Mixed,
+    NumpyArray,
+    Opaque,
+    Partial,
+    Range,
+    Seq,
+    View,
+    boolness,
+    flag,
+    kind_of,
+    number,
+    type_name,
+)
+from qfunc._words import Graph, Value, Word, bounds
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Machine
+
+SYMBOLS = {"eq": "==", "ne": "!=", "lt": "<", "le": "<=", "gt": ">", "ge": ">="}
+_MIRRORED = {"eq": "eq", "ne": "ne", "lt": "gt", "le": "ge", "gt": "lt", "ge": "le"}
+
+
+def compare_words(graph: Graph, name: str, a: Value, b: Value) -> Value:
+    if name in ("eq", "ne"):
+        return graph.xor(graph.eq(a, b), int(name == "ne"))
+    less = graph.lt(a, b) if name in ("lt", "ge") else graph.lt(b, a)
+    return less if name in ("lt", "gt") else graph.not_(less)
+
+
+def compare(vm: Machine, name: str, a: Any, b: Any) -> Any:
+    """`name` is a key of `SYMBOLS`."""
+    x, y = number(a), number(b)
+    if x is not None and y is not None:
+        return flag(compare_words(vm.graph, name, x, y))
+    if type(a) is Choice:
+        return vm.split(a, lambda option: compare(vm, name, option, b))
+    if type(b) is Choice:
+        return vm.split(b, lambda option: compare(vm, name, a, option))
+    methods = f"__{name}__", f"__{_MIRRORED[name]}__"
+    return objects.overloaded(vm, methods, a, b, lambda: _built_in(vm, name, a, b))
+
+
+def holds(vm: Machine, name: str, a: Any, b: Any) -> Value:
+    return operators.truth(vm, compare(vm, name, a, b))
+
+
+def equal(vm: Machine, a: Any, b: Any) -> Value:
+    """Equality as containers test it, where an object always equals itself."""
+    if a is b:
+        return 1
+    if isinstance(a, Box) and isinstance(b, Box) and objects.special(vm, a, "__eq__"):
+        result: Value = vm.branch(identical(vm, a, b), lambda: 1, lambda: holds(vm, "eq", a, b))
+        return result
+    return holds(vm, "eq", a, b)
+
+
+def _built_in(vm: Machine, name: str, a: Any, b: Any) -> Any:
+    a, b = constants.plain(a), constants.plain(b)
+    left, right = kind_of(a), kind_of(b)
+    if Fixed in (type(a), type(b)) or NumpyArray in (left, right):
+        x, y = (v.word if type(v) is Fixed else v for v in (a, b))
+        if any(number(v) is None and type(v) not in (float, type(None)) for v in (x, y)):
+            vm.refuse(Problem.NUMPY, reason="numpy compares sequences item by item")
+        return Fixed(holds(vm, name, x, y), fixed_width.dtype(bool))
+    if type(a) in ATOMS and type(b) in ATOMS:
+        return constants.apply(vm, getattr(operator, name), (a, b))
+    if (x := number(a)) is not None and (y := number(b)) is not None:
+        return flag(compare_words(vm.graph, name, x, y))
+    if left is float and (y := number(b)) is not None:
+        return flag(_against_float(vm.graph, _MIRRORED[name], y, a))
+    if right is float and (x := number(a)) is not None:
+        return flag(_against_float(vm.graph, name, x, b))
+    if name == "ne":
+        return flag(vm.graph.not_(operators.truth(vm, _built_in(vm, "eq", a, b))))
+    if sequences.are_alike(a, b):
+        first, second = (sequences.closed_up(vm, sequences.view(vm, v)) for v in (a, b))
+        if name == "eq":
+            return flag(equal_seqs(vm, first, second))
+        return _lexicographic(vm, name, first, second)
+    if mappings.is_set_like(a) and mappings.is_set_like(b):
+        return flag(mappings.compare_sets(vm, name, a, b))
+    if name != "eq":
+        operators.mismatch(vm, SYMBOLS[name], a, b)
+    return flag(_other_equality(vm, a, b))
+
+
+def _other_equality(vm: Machine, a: Any, b: Any) -> Value:
+    kinds = {kind_of(a), kind_of(b)}
+    if kinds <= DICTS and not kinds & {Counter, OrderedDict}:
+        return mappings.equal_dicts(vm, a, b)
+    if kinds == {Counter}:
+        return mappings.equal_counts(vm, a, b)
+    for value in a, b:
+        objects.refuse_foreign(vm, value)
+        objects.refuse_exotic(vm, value, "__eq__")
+    unclear = {type(a), type(b)} & {Opaque, Foreign, View, Partial, complex}
+    if unclear or kinds <= DICTS or kinds in ({range}, {slice}):
+        vm.unsupported(f"`==` on '{type_name(a)}' and '{type_name(b)}'")
+    return identical(vm, a, b) if len(kinds) == 1 else 0
+
+
+def _against_float(graph: Graph, name: str, word: Value, limit: float) -> Value:
+    if not math.isfinite(limit):
+        return int(getattr(operator, name)(0, limit))
+    if name in ("eq", "ne") and not limit.is_integer():
+        return int(name == "ne")
+    return compare_words(
+        graph, name, word, (math.ceil if name in ("lt", "ge") else math.floor)(limit)
+    )
+
+
+def equal_seqs(vm: Machine, a: Seq, b: Seq) -> Value:
+    """For sequences with no gaps."""
+    graph = vm.graph
+    vm.spend(len(a))
+    same = graph.eq(sequences.count(vm, a), sequences.count(vm, b))
+    for (present, x), y in zip(a.slots(), b.items, strict=False):
+        if same == 0:
+            break
+        if (p := number(x)) is not None and (q := number(y)) is not None:
+            same = graph.and_(same, graph.select(present, graph.eq(p, q), 1))
+        else:
+            same = vm.branch(graph.and_(same, present), partial(equal, vm, x, y), lambda: same)  # noqa: B023
+    return same
+
+
+def _lexicographic(vm: Machine, name: str, a: Seq, b: Seq) -> Any:
+    graph = vm.graph
+    vm.spend(len(a))
+    if a.guards is None and b.guards is None and (joined := _as_two_numbers(vm, a, b)):
+        return flag(compare_words(graph, name, *joined))
+    by_length = flag(compare_words(graph, name, sequences.count(vm, a), sequences.count(vm, b)))
+    decided = vm.label()
+
+    def decide(x: Any, y: Any) -> None:
+        vm.jump(decided, compare(vm, name, x, y))
+
+    def scan() -> Any:
+        for (x_present, x), (y_present, y) in zip(a.slots(), b.slots(), strict=False):
+            vm.jump_if(graph.not_(graph.and_(x_present, y_present)), decided, by_length)
+            vm.branch(graph.not_(equal(vm, x, y)), partial(decide, x, y))
+        return by_length
+
+    return vm.until(decided, scan)
+
+
+def _as_two_numbers(vm: Machine, a: Seq, b: Seq) -> tuple[Value, Value] | None:
+    """Sequences of unsigned numbers compare as their bits laid end to end, with one comparator."""
+    graph = vm.graph
+    left: Value = 0
+    right: Value = 0
+    if len(a) != len(b):
+        return None
+    for x, y in zip(map(number, a.items), map(number, b.items), strict=True):
+        if x is None or y is None or min(bounds(x)[0], bounds(y)[0]) < 0:
+            return None
+        room = max(integers.width(x), integers.width(y))
+        if room + max(integers.width(left), integers.width(right)) > vm.limits.max_width // 16:
+            return None
+        left, right = graph.or_(graph.shl(left, room), x), graph.or_(graph.shl(right, room), y)
+    return left, right
+
+
+def identical(vm: Machine, a: Any, b: Any) -> Value:
+    graph = vm.graph
+    if type(b) is bool and type(a) is Mixed:
+        return graph.and_(boolness(a), graph.eq(a.word, int(b)))
+    if type(a) in (Choice, Mixed):
+        result: Value = vm.split(a, lambda option: identical(vm, option, b))
+        return result
+    if type(b) in (Choice, Mixed):
+        return identical(vm, b, a)
+    kind = kind_of(a)
+    if kind is not kind_of(b):
+        return 0
+    if kind is bool:
+        return holds(vm, "eq", a, b)
+    if isinstance(a, Box) and kind not in (frozenset, NumpyArray):
+        mine, theirs = heap.members(vm, a), heap.members(vm, b)
+        shared = (graph.and_(mine[box], theirs[box]) for box in mine if box in theirs)
+        return 1 if a is b else integers.any_of(graph, shared)
+    unique = type | ModuleType | enum.Enum | Foreign | Iterator
+    if (
+        a is None
+        or a is ...
+        or a is NotImplemented
+        or isinstance(a, unique)
+        or kind is FunctionType
+    ):
+        return int(a is b)
+    if type(a) is type(len) and a is b:
+        return 1
+    vm.refuse(Problem.IDENTITY, what=f"`is` between two values of type `{type_name(a)}`")
+
+
+def contains(vm: Machine, container: Any, item: Any) -> Value:
+    result: Value
+    kind = kind_of(container)
+    if type(container) is Choice:
+        result = vm.split(container, lambda option: contains(vm, option, item))
+    elif method := objects.special(vm, container, "__contains__"):
+        result = operators.truth(vm, objects.call(vm, method, item))
+    elif kind in DICTS | SETS:
+        result = mappings.has(vm, container, item)
+    elif type(container) is View and container.part == "keys":
+        result = mappings.has(vm, container.box, item)
+    elif type(item) is Choice:
+        result = vm.split(item, lambda option: contains(vm, container, option))
+    elif kind is range and (word := number(item)) is not None:
+        result = _in_range(vm, container, word)
+    elif kind in (str, bytes, bytearray):
+        result = _in_text(vm, container, item)
+    elif kind in (list, tuple):
+        result = _in_seq(vm, sequences.view(vm, container), container, item)
+    else:
+        result = _search(vm, container, item)
+    return result
+
+
+def _in_seq(vm: Machine, seq: Seq, container: Any, item: Any) -> Value:
+    graph, word = vm.graph, number(item)
+    vm.spend(len(seq) // 4)
+    words = [number(other) for other in seq.items]
+    if word is None or None in words:
+        return _search(vm, container, item)
+    if seq.guards is None and Word not in map(type, words):
+        return integers.is_member(graph, word, map(int, seq.items))
+    pairs = zip(seq.all_guards(), words, strict=True)
+    return integers.any_of(
+        graph, (graph.and_(g, graph.eq(word, w)) for g, w in pairs if w is not None)
+    )
+
+
+def _search(vm: Machine, container: Any, item: Any) -> Value:
+    found = vm.label()
+
+    def scan() -> Value:
+        iteration.drive(vm, container, lambda other: vm.jump_if(equal(vm, other, item), found, 1))
+        return 0
+
+    result: Value = vm.until(found, scan)
+    return result
+
+
+def _in_range(vm: Machine, span: range | Range, word: Value) -> Value:
+    graph = vm.graph
+    rising = graph.and_(graph.not_(graph.lt(word, span.start)), graph.lt(word, span.stop))
+    falling = graph.and_(graph.not_(graph.lt(span.start, word)), graph.lt(span.stop, word))
+    step = integers.absolute(graph, span.step)
+    on_step = graph.eq(graph.mod(word, step), graph.mod(span.start, step))
+    return graph.and_(graph.select(graph.lt(span.step, 0), falling, rising), on_step)
+
+
+def _in_text(vm: Machine, container: Any, item: Any) -> Value:
+    graph, seq = vm.graph, sequences.view(vm, container)
+    if kind_of(container) is not str and (word := number(item)) is not None:
+        return _in_seq(vm, seq, container, sequences.byte(vm, word))
+    if type(container) in ATOMS and type(item) in ATOMS:
+        return int(constants.apply(vm, operator.contains, (container, item)))
+    if not sequences.are_alike(container, item):
+        operators.mismatch(vm, "in", item, container)
+    seq, part = sequences.closed_up(vm, seq), sequences.closed_up(vm, sequences.view(vm, item))
+    if len(part) == 1 and part.guards is None and seq.guards is None:
+        return _in_seq(vm, seq, container, part.items[0])
+    vm.spend(len(seq) * len(part))
+    slots = seq.slots() + [(0, 0)] * len(part)
+    matches = (
+        integers.all_of(
+            graph,
+            (
+                graph.select(wanted, graph.and_(present, graph.eq(x, y)), 1)
+                for (wanted, x), (present, y) in zip(part.slots(), slots[start:], strict=False)
+            ),
+        )
+        for start in range(len(seq) + 1)
+    )
+    return integers.any_of(graph, matches)

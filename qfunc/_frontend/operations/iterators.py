@@ -1,0 +1,96 @@
+"""The iterator protocol, and the iterator of a range.
+
+An iterator hands each item to a callback, on the path where that item exists. A filter is then a
+branch around the consumer's own code, and stopping early is a jump. Positions are kept in cells,
+so an iterator that was left early goes on from the right place, whichever path left it.
+"""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from qfunc._frontend.operations.rounds import Rounds
+from qfunc._frontend.state.flow import Cell
+from qfunc._frontend.state.values import (
+    Range,
+)
+from qfunc._words import Word
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Label, Machine
+
+Consumer: TypeAlias = Callable[[Any], object]
+
+
+class Iterator(ABC):
+    def __init__(self, vm: Machine) -> None:
+        self.vm = vm
+
+    def is_bounded(self) -> bool:
+        """Is the end near enough to need no proof?"""
+        return False
+
+    @abstractmethod
+    def drive(self, consume: Consumer) -> None:
+        """Hand over all remaining items. Paths on which they run out go on from here."""
+
+    def next(self, exhausted: Label) -> Any:
+        """One item. Paths on which there is none jump to `exhausted`."""
+        vm = self.vm
+        got = vm.label()
+
+        def first() -> None:
+            self.drive(lambda item: vm.jump(got, item))
+            vm.jump(exhausted)
+
+        return vm.until(got, first)
+
+
+class Stepper(Iterator):
+    """An iterator that is defined by `next`."""
+
+    is_finite = False  # is there a constant limit to the number of items?
+
+    @abstractmethod
+    def next(self, exhausted: Label) -> Any: ...
+
+    def drive(self, consume: Consumer) -> None:
+        vm = self.vm
+        exhausted, rounds = vm.label(), Rounds(vm, self.is_finite)
+
+        def loop() -> None:
+            while True:
+                item = self.next(exhausted)
+                vm.spend(1) if self.is_bounded() else rounds.begin()
+                consume(item)
+
+        vm.until(exhausted, loop)
+
+
+class RangeIterator(Stepper):
+    def __init__(self, vm: Machine, span: range | Range) -> None:
+        super().__init__(vm)
+        self.span = span
+        self.value = Cell(vm.block, span.start)
+        self.is_finite = type(span) is range
+        self.bounded = type(span) is range and not span[vm.limits.max_iterations :]
+
+    def is_bounded(self) -> bool:
+        # Among constant ranges, only a long one is worth proving that every input leaves early.
+        return self.bounded
+
+    def next(self, exhausted: Label) -> Any:
+        vm, graph, span = self.vm, self.vm.graph, self.span
+        value, stop = vm.read(self.value), vm.facts.narrow(span.stop)
+        if isinstance(span.step, Word):
+            more = graph.select(
+                graph.lt(span.step, 0), graph.lt(stop, value), graph.lt(value, stop)
+            )
+        else:
+            more = graph.lt(value, stop) if span.step > 0 else graph.lt(stop, value)
+        vm.jump_if(graph.not_(more), exhausted)
+        value = vm.facts.narrow(value)
+        vm.write(self.value, graph.add(value, span.step))
+        return value

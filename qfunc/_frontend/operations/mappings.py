@@ -1,0 +1,307 @@
+"""Dicts and sets. A key that depends on the input is compared with every entry."""
+
+from __future__ import annotations
+
+import enum
+from collections import Counter
+from collections.abc import Callable, Hashable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qfunc._frontend.operations import (
+    comparisons,
+    constants,
+    integers,
+    iteration,
+    objects,
+    sequences,
+)
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.merging import first_of, merge, options_of, pick
+from qfunc._frontend.state.values import (
+    ATOMS,
+    DICTS,
+    LISTS,
+    SETS,
+    Box,
+    Fixed,
+    NumpyArray,
+    Seq,
+    Table,
+    View,
+    kind_of,
+    number,
+    type_name,
+    unpack,
+)
+from qfunc._words import Value, Word
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Machine
+
+_VARIES = object()  # the index's entry for all keys that are not constants
+
+
+def new(vm: Machine, kind: type, factory: Any = None) -> Box:
+    return heap.new_box(vm, kind, Table([], [], []), factory)
+
+
+def _token(key: Any) -> Hashable:
+    """A real object that hashes and compares as the key does, or `_VARIES`."""
+    key = constants.plain(key.word if type(key) is Fixed else key)
+    if type(key) in ATOMS:
+        token: Hashable = key
+        return token
+    if type(key) is tuple:
+        tokens = tuple(map(_token, key))
+        return _VARIES if any(token is _VARIES for token in tokens) else tokens
+    return _VARIES
+
+
+def _index(table: Table) -> dict[Hashable, tuple[int, ...]]:
+    if table.index is None:
+        table.index = {}
+        for slot, key in enumerate(table.keys):
+            token = _token(key)
+            table.index[token] = (*table.index.get(token, ()), slot)
+    return table.index
+
+
+def check_hashable(vm: Machine, key: Any) -> None:
+    def check(option: Any) -> None:
+        kind = kind_of(option)
+        if kind in LISTS | DICTS or kind in (set, NumpyArray) or kind.__hash__ is None:
+            vm.throw(TypeError, f"unhashable type: '{type_name(option)}'")
+        if kind is slice or type(option) is View or objects.has_own_hash(vm, kind):
+            vm.unsupported(f"a `{type_name(option)}` as a key")
+        if issubclass(kind, tuple) and not isinstance(option, enum.Enum):
+            for present, item in (unpack(option) or Seq([])).slots():
+                vm.branch(present, partial(check_hashable, vm, item))
+
+    if number(key) is None and type(key) not in ATOMS:
+        vm.split(key, check) if len(options_of(key)) > 1 else check(key)
+
+
+def _matches(vm: Machine, table: Table, key: Any) -> list[tuple[Value, int]]:
+    """The slots that may hold `key`, each with the condition for it; at most one holds."""
+    check_hashable(vm, key)
+    token, index = _token(key), _index(table)
+    slots = range(len(table)) if token is _VARIES else index.get(token, ()) + index.get(_VARIES, ())
+    vm.spend(len(slots))
+    found = []
+    for slot in slots:
+        present, other = table.guards[slot], table.keys[slot]
+        if token is not _VARIES and _token(other) is not _VARIES:
+            hit = present
+        elif (a := number(key)) is not None and (b := number(other)) is not None:
+            hit = vm.graph.and_(present, vm.graph.eq(a, b))
+        else:
+            hit = vm.both(present, partial(comparisons.equal, vm, other, key))
+        if hit != 0:
+            found.append((hit, slot))
+    return found
+
+
+def _any_hit(vm: Machine, matches: list[tuple[Value, int]]) -> Value:
+    return integers.any_of(vm.graph, (hit for hit, _ in matches))
+
+
+def _integer_keys(table: Table, key: Any) -> Word | None:
+    """The key, if it is a word and the table's keys are all constant ints."""
+    word = key.word if type(key) is Fixed else number(key)
+    is_plain = isinstance(word, Word) and table.guards.count(1) == len(table) > 0
+    return (
+        word
+        if is_plain and isinstance(word, Word) and set(map(type, table.keys)) == {int}
+        else None
+    )
+
+
+def has(vm: Machine, box: Box, key: Any) -> Value:
+    table = heap.content(vm, box)
+    if (word := _integer_keys(table, key)) is not None:
+        vm.spend(len(table) // 4)
+        return integers.is_member(vm.graph, word, table.keys)
+    if kind_of(key) is set and box.kind in SETS:
+        vm.unsupported("a `set` as a key")
+    return _any_hit(vm, _matches(vm, table, key))
+
+
+def look_up(vm: Machine, box: Box, key: Any, missing: Callable[[], Any]) -> Any:
+    graph, table = vm.graph, heap.content(vm, box)
+    word = _integer_keys(table, key)
+    lo, hi = (min(table.keys), max(table.keys)) if word is not None else (0, 0)
+    if word is not None and hi - lo < len(table) * word.width:
+        start = 0 if 0 <= lo <= hi - lo else lo  # a subtraction costs more than a short run of gaps
+        entries = dict(zip(table.keys, table.values, strict=True))
+        values = [entries.get(n, entries[lo]) for n in range(start, hi + 1)]
+        found = has(vm, box, key)
+        offset = graph.sub(graph.assume(word, lo, hi), start)
+        return vm.branch(found, lambda: pick(graph, offset, values), missing)
+    matches = _matches(vm, table, key)
+    options = [(hit, table.values[slot]) for hit, slot in matches]
+    return vm.branch(_any_hit(vm, matches), lambda: first_of(graph, options), missing)
+
+
+def key_error(vm: Machine, key: Any) -> Any:
+    objects.throw(vm, objects.new_exception(vm, KeyError, (key,)))
+
+
+def get_item(vm: Machine, box: Box, key: Any) -> Any:
+    def missing() -> Any:
+        if box.factory is None:
+            return 0 if box.kind is Counter else key_error(vm, key)
+        value = objects.call(vm, box.factory)
+        put(vm, box, key, value)
+        return value
+
+    return look_up(vm, box, key, missing)
+
+
+def put(vm: Machine, box: Box, key: Any, value: Any = None, when: Value = 1) -> None:
+    graph = vm.graph
+    if when != 1:
+        vm.branch(when, lambda: put(vm, box, key, value))
+        return
+    matches = _matches(vm, heap.content(vm, box), key)
+    is_new = vm.facts.narrow(graph.not_(_any_hit(vm, matches)))
+
+    def change(table: Table) -> None:
+        for hit, slot in matches:
+            table.values[slot] = merge(graph, hit, value, table.values[slot])
+        if is_new != 0:
+            index, token = _index(table), _token(key)
+            index[token] = (*index.get(token, ()), len(table))
+            table.keys.append(key)
+            table.values.append(value)
+            table.guards.append(is_new)
+
+    heap.mutate(vm, box, change)
+
+
+def discard(vm: Machine, box: Box, key: Any) -> None:
+    graph, matches = vm.graph, _matches(vm, heap.content(vm, box), key)
+
+    def change(table: Table) -> None:
+        for hit, slot in matches:
+            table.guards[slot] = graph.xor(table.guards[slot], hit)
+
+    heap.mutate(vm, box, change)
+
+
+def delete_item(vm: Machine, box: Box, key: Any) -> None:
+    if box.kind is not Counter:
+        vm.branch(vm.graph.not_(has(vm, box, key)), lambda: key_error(vm, key))
+    discard(vm, box, key)
+
+
+def entries(vm: Machine, table: Table, part: str) -> Seq:
+    """The "keys", "values" or "items", in order of insertion."""
+    vm.spend(len(table) // 4)
+    items = zip(table.keys, table.values, strict=True) if part == "items" else getattr(table, part)
+    return Seq(list(items), list(table.guards))
+
+
+def update(vm: Machine, box: Box, source: Any) -> None:
+    """`dict.update` with a dict, or with an iterable of pairs."""
+
+    def add(option: Any) -> None:
+        if kind_of(option) in DICTS:
+            option = View(option, "items")
+        elif objects.special(vm, option, "keys"):
+            vm.unsupported(f"a `{type_name(option)}` as a mapping")
+        iteration.drive(vm, option, lambda pair: put(vm, box, *iteration.unpack(vm, pair, 2)))
+
+    vm.split(source, add)
+
+
+def equal_dicts(vm: Machine, a: Box, b: Box) -> Value:
+    def agrees(key: Any, value: Any) -> Value:
+        return vm.both(
+            has(vm, b, key), lambda: comparisons.equal(vm, value, look_up(vm, b, key, vm.abandon))
+        )
+
+    same_size = vm.graph.eq(sequences.length(vm, a), sequences.length(vm, b))
+    items = entries(vm, heap.content(vm, a), "items")
+    return vm.both(same_size, lambda: _for_all(vm, items, lambda item: agrees(*item)))
+
+
+def equal_counts(vm: Machine, a: Box, b: Box) -> Value:
+    keys = sequences.joined(*(entries(vm, heap.content(vm, box), "keys") for box in (a, b)))
+    return _for_all(
+        vm, keys, lambda k: comparisons.equal(vm, get_item(vm, a, k), get_item(vm, b, k))
+    )
+
+
+def _for_all(vm: Machine, seq: Seq, test: Callable[[Any], Value]) -> Value:
+    results = [vm.branch(present, partial(test, item), lambda: 1) for present, item in seq.slots()]
+    return integers.all_of(vm.graph, results)
+
+
+# Sets
+
+
+def is_set_like(value: Any) -> bool:
+    return value.part == "keys" if type(value) is View else kind_of(value) in SETS
+
+
+def members(vm: Machine, value: Any) -> Seq:
+    """The items of any iterable, in no particular order if it is a set."""
+    if kind_of(value) in SETS:
+        return entries(vm, heap.content(vm, value), "keys")
+    return iteration.collect(vm, value)
+
+
+def add_all(vm: Machine, box: Box, items: Seq) -> Box:
+    for present, item in items.slots():
+        put(vm, box, item, when=present)
+    return box
+
+
+def as_set(vm: Machine, value: Any, kind: type = set) -> Box:
+    """A new set of the items of any iterable."""
+    if kind_of(value) in SETS:
+        return heap.new_box(vm, kind, heap.content(vm, value).copy())
+    return add_all(vm, new(vm, kind), iteration.collect(vm, value))
+
+
+def set_operation(vm: Machine, symbol: str, a: Any, b: Any) -> Box:
+    """`a` is a set or a dict's keys, and `b` any iterable."""
+    kind = set if View in (type(a), type(b)) and kind_of(a) is not frozenset else kind_of(a)
+    left, right = as_set(vm, a, kind), as_set(vm, b, kind)
+    if symbol == "|":
+        return add_all(vm, left, members(vm, right))
+
+    def filtered(box: Box, other: Box, inside: bool) -> Seq:
+        def keep(item: Any) -> Value:
+            return vm.graph.xor(has(vm, other, item), int(not inside))
+
+        slots = members(vm, box).slots()
+        return Seq(
+            [item for _, item in slots], [vm.both(g, partial(keep, item)) for g, item in slots]
+        )
+
+    kept = filtered(left, right, inside=symbol == "&")
+    if symbol == "^":
+        kept = sequences.joined(kept, filtered(right, left, inside=False))
+    return heap.new_box(vm, kind, Table(kept.items, [None] * len(kept), list(kept.all_guards())))
+
+
+def compare_sets(vm: Machine, name: str, a: Any, b: Any) -> Value:
+    graph = vm.graph
+    small, large = (as_set(vm, value) for value in ((b, a) if name in ("ge", "gt") else (a, b)))
+    inside = _for_all(vm, members(vm, small), lambda item: has(vm, large, item))
+    if name in ("le", "ge"):
+        return inside
+    same_size = graph.eq(sequences.length(vm, small), sequences.length(vm, large))
+    return graph.and_(inside, same_size if name == "eq" else graph.not_(same_size))
+
+
+def has_fixed_order(vm: Machine, box: Box) -> bool:
+    """Does the set give its items in one order on every run of Python?"""
+
+    def is_stable(key: Any) -> bool:
+        return all(map(is_stable, key)) if type(key) is tuple else type(key) in (int, bool)
+
+    table = heap.content(vm, box)
+    return len(table) <= 1 or (box.source is not None and all(map(is_stable, table.keys)))

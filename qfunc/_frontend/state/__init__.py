@@ -1,0 +1,1 @@
+"""What the interpreter knows: values, paths, captured objects and possible errors."""

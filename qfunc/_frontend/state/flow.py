@@ -1,0 +1,233 @@
+"""Control flow that depends on the input: paths fork, run one after another, and join again.
+
+Each stretch of a path is a `Block`, and all mutable state is in `Cell`s that remember their value
+in each block. A join copies nothing. A cell is merged only when it is read afterwards, and by the
+conditions between the fork and the join alone, so dead variables and outer conditions cost nothing.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+from qfunc._frontend.state.facts import Fact, Facts
+from qfunc._frontend.state.merging import merge
+from qfunc._frontend.state.values import ABSENT
+from qfunc._words import Graph, Origin, Value
+
+_Share: TypeAlias = tuple[int, int]
+"""(n, e) for n / 2**e. A fork gives each side half, so a sum of 1 shows that no path is missing."""
+
+_ALL: _Share = (1, 0)
+_HALF: _Share = (1, 1)
+
+
+class Block:
+    """Straight-line code. Every path to it goes through `parent`, whose serial is smaller."""
+
+    __slots__ = (
+        "condition",
+        "facts",
+        "first_child",
+        "guard",
+        "join",
+        "parent",
+        "serial",
+        "share",
+        "sibling",
+    )
+
+    def __init__(self, serial: int, parent: Block | None, condition: Value, share: _Share) -> None:
+        self.serial = serial
+        self.parent = parent or self
+        self.condition = condition  # for getting here from the parent
+        self.share = share  # of the parent's paths
+        self.guard: Value | None = None if parent else 1  # for getting here from the start
+        self.sibling: Block | None = None  # the other side of a fork
+        self.join: _Join | None = None
+        self.facts: list[Fact] = []
+        self.first_child = 0
+
+
+class _Join(NamedTuple):
+    """How to merge one value from each source: every step appends a choice between two values."""
+
+    sources: Sequence[Block]
+    steps: list[tuple[Value, int, int]]
+    origin: Origin
+
+
+class _Subtree(NamedTuple):
+    """The sources of a join that lie behind one block."""
+
+    top: Block
+    value: int  # where the join's steps put their merged value
+    share: _Share  # of the paths through `top`
+    reached: Value  # the condition for getting from `top` to one of them
+
+
+class Cell:
+    """A variable, or the content of a mutable object."""
+
+    __slots__ = ("block", "born", "history", "value", "written")
+
+    def __init__(self, block: Block, value: Any) -> None:
+        self.block = block  # where `value` holds
+        self.value = value
+        self.history: dict[Block, Any] | None = None
+        self.born = self.written = block.serial
+
+
+class Flow:
+    def __init__(self, graph: Graph) -> None:
+        self.graph = graph
+        self.facts = Facts(graph)
+        self.root = self.block = Block(0, None, 1, _ALL)
+        self.clock = 0  # the newest block's serial
+        self.work = 0  # blocks visited and values merged by reads
+
+    # State
+
+    def read(self, cell: Cell) -> Any:
+        if cell.block is not self.block and cell.history is not None:
+            cell.history[cell.block] = cell.value
+            cell.block, cell.value = self.block, self._look_back(cell, cell.history)
+        return cell.value
+
+    def write(self, cell: Cell, value: Any) -> None:
+        if cell.block is not self.block:
+            if cell.history is None:
+                cell.history = {}
+            cell.history[cell.block] = cell.value
+            cell.block = self.block
+        cell.value = value
+        cell.written = self.clock
+
+    def _look_back(self, cell: Cell, history: dict[Block, Any]) -> Any:
+        pending = [self.block]
+        while pending:
+            block, passed = pending[-1], []
+            while (
+                block not in history
+                and block.serial > cell.born
+                and (block.join is None or cell.written < block.parent.first_child)
+            ):
+                passed.append(block)
+                block = block.parent
+            self.work += 1 + len(passed) // 8
+            if block.join and block.serial > cell.born and block not in history:
+                sources = block.join.sources
+                if missing := [source for source in sources if source not in history]:
+                    pending += reversed(missing)
+                    continue
+                history[block] = self._merged(block.join, [history[source] for source in sources])
+            value = history[pending.pop()] = history.get(block, ABSENT)
+            if pending:
+                # The other sources of the join will come this way too.
+                history.update(dict.fromkeys(passed, value))
+        return history[self.block]
+
+    def _merged(self, join: _Join, values: list[Any]) -> Any:
+        graph = self.graph
+        origin, graph.origin = graph.origin, join.origin
+        for condition, a, b in join.steps:
+            values.append(merge(graph, condition, values[a], values[b]))
+        graph.origin = origin
+        return values[-1]
+
+    # Paths
+
+    def fork(self, condition: Value) -> tuple[Block, Block]:
+        """End the current block, and give the blocks for a true and a false condition."""
+        yes = self._new_block(self.block, condition, _HALF)
+        no = self._new_block(self.block, self.graph.not_(condition), _HALF)
+        yes.sibling, no.sibling = no, yes
+        for side in yes, no:
+            self.facts.learn(side.condition, 1, side.facts)
+            self.facts.undo(side.facts)
+        return yes, no
+
+    def begin_block(self) -> None:
+        self.enter(self._new_block(self.block, 1, _ALL))
+
+    def enter(self, target: Block) -> None:
+        old, new, entered = self.block, target, []
+        while old is not new:
+            if old.serial > new.serial:
+                self.facts.undo(old.facts)
+                old = old.parent
+            else:
+                entered.append(new)
+                new = new.parent
+        for block in reversed(entered):
+            self.facts.redo(block.facts)
+        self.block = target
+
+    def join(self, sources: Sequence[Block], values: list[Any]) -> Any:
+        """Go on from all of `sources` at once, and merge the value that each one brings."""
+        if len(sources) == 1:
+            self.enter(sources[0])
+            return values[0]
+        join = _Join(sources, [], self.graph.origin)
+        trees = {source: _Subtree(source, i, _ALL, 1) for i, source in enumerate(sources)}
+        children: dict[Block, list[_Subtree]] = {}
+        newest_first = [(-source.serial, source) for source in sources]
+        heapq.heapify(newest_first)
+        while True:
+            _, block = heapq.heappop(newest_first)
+            tree = trees.get(block) or self._gather(block, children.pop(block)[::-1], join)
+            if not newest_first:
+                break
+            if block.parent not in children:
+                heapq.heappush(newest_first, (-block.parent.serial, block.parent))
+            children.setdefault(block.parent, []).append(tree)
+        joined = self._new_block(block, tree.reached, tree.share)
+        joined.join = join
+        self.enter(joined)
+        return self._merged(join, values)
+
+    def _gather(self, top: Block, children: list[_Subtree], join: _Join) -> _Subtree:
+        """A path through a later child never ends behind an earlier one, so later ones win."""
+        first, total, exponent = children[0], 0, 0
+        value = first.value
+        for child in children:
+            n, e = child.top.share[0] * child.share[0], child.top.share[1] + child.share[1]
+            total = (total << max(e - exponent, 0)) + (n << max(exponent - e, 0))
+            exponent = max(exponent, e)
+            if child is not first:
+                join.steps.append((child.top.condition, child.value, value))
+                value = len(join.sources) + len(join.steps) - 1
+        if total == 1 << exponent:
+            return _Subtree(top, value, _ALL, 1)
+        both_sides = len(children) > 1 and children[1].top is first.top.sibling
+        reached = (
+            first.reached if both_sides else self.graph.and_(first.top.condition, first.reached)
+        )
+        for child in children[1:]:
+            reached = self.graph.select(child.top.condition, child.reached, reached)
+        return _Subtree(top, value, (total, exponent), reached)
+
+    def discard(self) -> None:
+        """No input that matters takes this path, so the other side of its fork is certain."""
+        block = self.block
+        while block.share == _ALL and block is not self.root:
+            block = block.parent
+        if block.sibling:
+            block.sibling.condition, block.sibling.share = 1, _ALL
+
+    def guard(self, block: Block | None = None) -> Value:
+        """The condition under which a block, by default the current one, is reached."""
+        block, unknown = block or self.block, []
+        while block.guard is None:
+            unknown.append(block)
+            block = block.parent
+        guard = block.guard
+        for block in reversed(unknown):
+            guard = block.guard = self.graph.and_(guard, block.condition)
+        return guard
+
+    def _new_block(self, parent: Block, condition: Value, share: _Share) -> Block:
+        self.clock += 1
+        parent.first_child = parent.first_child or self.clock
+        return Block(self.clock, parent, condition, share)

@@ -1,0 +1,288 @@
+"""The state of one translation, and the ways in which a path can go on or end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field, replace
+from functools import cached_property, partial
+from typing import Any, NoReturn
+
+from qfunc._errors import CompileError, Span
+from qfunc._frontend.limits import Limits
+from qfunc._frontend.problems import Problem
+from qfunc._frontend.state.captures import Captures
+from qfunc._frontend.state.flow import Block, Cell, Flow
+from qfunc._frontend.state.hazards import Hazard, Hazards, Site
+from qfunc._frontend.state.values import (
+    Box,
+    Choice,
+    Closure,
+    Fields,
+    Flag,
+    Mixed,
+    Opaque,
+    flag,
+)
+from qfunc._logic import Undecided
+from qfunc._words import Graph, Value, Word, bounds
+
+# Steps charged for what takes memory as well as time.
+_WORD_STEPS = 6
+_BLOCK_STEPS = 5
+_STEPS_BETWEEN_AUDITS = 1000
+_FEW_INPUT_BITS = 16
+_MOST_UNDECIDED = 3
+
+
+class Ended(Exception):
+    """The current path went elsewhere; whoever has another path to run catches this."""
+
+
+@dataclass(slots=True)
+class Context:
+    """What follows from how the running code was called."""
+
+    site: Site | None = None
+    handler: Label | None = None  # where exceptions go; with none they are compile errors
+    in_iterator: bool = False  # a StopIteration would cross an iterator before its handler
+    floor: int = 0  # cells older than this block must not be written
+
+
+@dataclass(slots=True)
+class Label:
+    """A place that paths jump to, each bringing a value."""
+
+    context: Context
+    origin: Any
+    edges: list[tuple[Block, Any, Any]] = field(default_factory=list)  # (block, value, origin)
+
+
+class Machine(Flow):
+    def __init__(self, limits: Limits) -> None:
+        super().__init__(Graph(limits.max_width, limits.max_toffolis))
+        self.limits = limits
+        self.context = Context()
+        self.hazards = Hazards(self.graph, limits)
+        self.captures = Captures(self)
+        self.functions: dict[int, Closure] = {}  # by the `id` of the real function
+        self.mutations = 0
+        self._steps = 0
+        self._undecided = 0
+        self._next_audit = 0
+
+    def write(self, cell: Cell, value: Any) -> None:
+        if cell.born < self.context.floor:
+            self.refuse(Problem.SET_ORDER)
+        Flow.write(self, cell, value)
+
+    @cached_property
+    def has_few_inputs(self) -> bool:
+        """Then the prover tries them all, and questions cost next to nothing."""
+        return sum(word.width for word in self.graph.inputs) <= _FEW_INPUT_BITS
+
+    def spend(self, steps: int) -> None:
+        """Account for work before doing it."""
+        self._steps += steps
+        if self._steps >= self._next_audit:
+            self._next_audit = self._steps + _STEPS_BETWEEN_AUDITS
+            built = _WORD_STEPS * len(self.graph) + _BLOCK_STEPS * self.clock
+            if self._steps + self.work + built > self.limits.max_steps:
+                raise self.hazard(Problem.TOO_LONG, limit=self.limits.max_steps).error()
+
+    # Jumps
+
+    def label(self) -> Label:
+        return Label(self.context, self.graph.origin)
+
+    def jump(self, label: Label, value: Any = None) -> NoReturn:
+        label.edges.append((self.block, value, self.graph.origin))
+        raise Ended
+
+    def jump_if(self, condition: Value, label: Label, value: Any = None) -> None:
+        condition = self.facts.narrow(condition)
+        if isinstance(condition, Word):
+            yes, no = self.fork(condition)
+            label.edges.append((yes, value, self.graph.origin))
+            self.enter(no)
+        elif condition:
+            self.jump(label, value)
+
+    def run_to(self, label: Label, action: Callable[[], Any]) -> None:
+        """Run `action`; if its path goes on, it arrives at `label` with the result."""
+        try:
+            value = action()
+            label.edges.append((self.block, value, self.graph.origin))
+        except Ended:
+            pass
+        self.context, self.graph.origin = label.context, label.origin
+
+    def land(self, label: Label) -> Any:
+        """Go on with the paths that jumped to `label`."""
+        self.context, self.graph.origin = label.context, label.origin
+        if not label.edges:
+            raise Ended
+        edges, label.edges = label.edges, []
+        return self.join([edge[0] for edge in edges], [edge[1] for edge in edges])
+
+    def until(self, label: Label, action: Callable[[], Any]) -> Any:
+        """Run `action`, then go on with its path and those that jumped to `label`."""
+        self.run_to(label, action)
+        return self.land(label)
+
+    # Branches
+
+    def branch(
+        self, condition: Value, then: Callable[[], Any], otherwise: Callable[[], Any] = lambda: None
+    ) -> Any:
+        condition = self.facts.narrow(condition)
+        if not isinstance(condition, Word):
+            return then() if condition else otherwise()
+        after = self.label()
+        for side, action in zip(self.fork(condition), (then, otherwise), strict=True):
+            self.enter(side)
+            self.run_to(after, action)
+        return self.land(after)
+
+    def both(self, condition: Value, other: Callable[[], Value]) -> Value:
+        """`condition and other()`."""
+        result: Value = self.branch(condition, other, lambda: 0)
+        return result
+
+    def split(self, value: Any, action: Callable[[Any], Any]) -> Any:
+        """Run `action` on each option of a `Choice`, or on a `Mixed` as a bool and as an int."""
+        if type(value) is Mixed:
+            as_bool = flag(self.graph.and_(value.word, 1))
+            return self.branch(value.is_bool, lambda: action(as_bool), lambda: action(value.word))
+        if type(value) is not Choice:
+            return action(value)
+        after = self.label()
+        options = [option for option in value.options if self.facts.narrow(option[0]) != 0]
+        *others, (_, last) = options or value.options
+        for condition, option in others:
+            condition = self.facts.narrow(condition)
+            if isinstance(condition, Word):
+                yes, no = self.fork(condition)
+                self.enter(yes)
+                self.run_to(after, partial(action, option))
+                self.enter(no)
+            elif condition:
+                last = option
+                break
+        return self.until(after, lambda: action(last))
+
+    def each_value(self, value: Value, what: str, action: Callable[[int], Any]) -> Any:
+        """Run `action` on each constant that an integer with a small range can be."""
+        lo, hi = bounds(self.facts.narrow(value))
+        if hi - lo >= self.limits.max_iterations:
+            lo, hi = self.hazards.bounds(value, self.guard())
+        if hi - lo >= self.limits.max_iterations:
+            self.refuse(Problem.NOT_CONSTANT, what=what)
+        options: list[tuple[Value, Any]] = [(self.graph.eq(value, n), n) for n in range(lo, hi + 1)]
+        return self.split(Choice(options), action)
+
+    def narrowed(self, value: Any) -> Any:
+        """A value that was stored earlier, with what the current path knows of it."""
+        kind = type(value)
+        if kind is Word:
+            return self.facts.narrow(value)
+        if kind is Flag and not isinstance(known := self.facts.narrow(value.word), Word):
+            return bool(known)
+        if kind is Choice:
+            options = [option for option in value.options if self.facts.narrow(option[0]) != 0]
+            if len(options) == 1:
+                return self.narrowed(options[0][1])
+        return value
+
+    @contextmanager
+    def within(self, **changes: Any) -> Iterator[None]:
+        outer = self.context
+        self.context = replace(outer, **changes)
+        yield  # if the path ends, the next label restores the context
+        self.context = outer
+
+    # Exceptions and refusals
+
+    def hazard(self, problem: Problem, exception: Any = None, **fields: Any) -> Hazard:
+        span = self.graph.origin if isinstance(self.graph.origin, Span) else None
+        return Hazard(problem, fields, span, self.context.site, exception)
+
+    def throw(self, kind: type, message: str, problem: Problem = Problem.RAISES) -> NoReturn:
+        """Raise one of CPython's own errors, whose wording differs between versions."""
+        arguments = (Opaque(message),)
+        error = Box(kind, Cell(self.block, Fields({"args": arguments})))
+        self.propagate(error, self.hazard(problem, (kind, arguments)))
+
+    def throw_if(
+        self, condition: Value, kind: type, message: str, problem: Problem = Problem.RAISES
+    ) -> None:
+        if condition != 0:
+            self.branch(condition, lambda: self.throw(kind, message, problem))
+
+    def propagate(self, error: Box, hazard: Hazard) -> NoReturn:
+        if self.context.handler is None:
+            self.defer(hazard)
+        if self.context.in_iterator and issubclass(error.kind, StopIteration):
+            self.unsupported("a StopIteration that escapes from an iterator")
+        self.jump(self.context.handler, (error, hazard))
+
+    def attempt(self, after: Label, action: Callable[[], Any]) -> Label:
+        """As `run_to`, but exceptions go to the label that this returns."""
+        raised = self.label()
+        self.context = replace(self.context, handler=raised, in_iterator=False)
+        self.run_to(after, action)
+        return raised
+
+    def each_edge(self, source: Label, after: Label, action: Callable[[Any], Any]) -> None:
+        """Run `action` on each path that jumped to `source`, without joining them first."""
+        for block, value, origin in source.edges:
+            self.enter(block)
+            self.context, self.graph.origin = source.context, origin
+            self.run_to(after, partial(action, value))
+
+    def defer(self, hazard: Hazard) -> NoReturn:
+        """End the path; the function is refused at the end unless no input takes it."""
+        self.hazards.add(self.guard(), hazard)
+        self.abandon()
+
+    def abandon(self) -> NoReturn:
+        self.discard()
+        raise Ended
+
+    def stop_if_unreachable(self) -> None:
+        """End the path if it is proved that no input takes it; a solver that fails is left be."""
+        if self._undecided < _MOST_UNDECIDED:
+            try:
+                if self.hazards.find(self.guard()) is None:
+                    self.abandon()
+            except Undecided:
+                self._undecided += 1
+
+    def refuse(self, problem: Problem, witnessed: bool = False, **fields: Any) -> NoReturn:
+        """Refuse the function now, unless no input gets here."""
+        inputs = None
+        with suppress(Undecided):
+            inputs = self.hazards.find(self.guard())
+            if inputs is None:
+                self.abandon()
+        self.hazards.settle()
+        witness = self.hazards.decode(inputs) if witnessed and inputs is not None else None
+        raise self.hazard(problem, **fields).error(witness)
+
+    def called_from(self, error: CompileError) -> CompileError:
+        """An error in reading a helper's source, with the calls that lead to the helper."""
+        here = self.hazard(Problem.TOO_DEEP)
+        calls = [*here.calls(), here.span] if here.site and here.span else []
+        return CompileError(replace(error.diagnostic, calls=calls))
+
+    def refuse_if(self, condition: Value, problem: Problem, **fields: Any) -> None:
+        """Refuse the function in the end if some input gets here with `condition` true."""
+        if condition != 0:
+            self.branch(condition, lambda: self.defer(self.hazard(problem, **fields)))
+
+    def unsupported(self, what: str) -> NoReturn:
+        self.refuse(Problem.UNSUPPORTED, what=what)
+
+    def check_width(self, width: int) -> None:
+        if width > self.limits.max_width:
+            self.refuse(Problem.TOO_WIDE, limit=self.limits.max_width)

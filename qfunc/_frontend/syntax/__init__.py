@@ -1,0 +1,1 @@
+"""Python's syntax, turned into closures that run on the interpreter's values."""

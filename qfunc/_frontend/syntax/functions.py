@@ -1,0 +1,130 @@
+"""Preparing a function's syntax to be run, and giving its parameters their values."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Mapping, Sequence
+from types import FunctionType
+from typing import TYPE_CHECKING, Any, NoReturn
+
+from qfunc._frontend import source
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.values import UNBOUND, Closure, Table
+from qfunc._frontend.syntax import expressions, statements
+from qfunc._frontend.syntax.scopes import Frame, Run, Scope
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Machine
+
+
+class Code:
+    """A `def` or `lambda`. Its parameters take the first slots of its frames."""
+
+    def __init__(self, scope: Scope, node: ast.FunctionDef | ast.Lambda) -> None:
+        spec = node.args
+        self.name = getattr(node, "name", "<lambda>")
+        self.positional = [arg.arg for arg in spec.posonlyargs + spec.args]
+        self.named = self.positional + [arg.arg for arg in spec.kwonlyargs]
+        self.first_keyword = len(spec.posonlyargs)
+        self.takes_args, self.takes_kwargs = spec.vararg is not None, spec.kwarg is not None
+        parameters = self.named + [arg.arg for arg in (spec.vararg, spec.kwarg) if arg]
+        self.simple_arity = len(parameters) if parameters == self.positional else None
+        body: list[ast.stmt]
+        if isinstance(node, ast.Lambda):
+            body = [ast.copy_location(ast.Return(node.body), node.body)]
+        else:
+            body = node.body
+        scope.declare(parameters, body)
+        self.is_library, self.is_generator = scope.is_library, scope.yields
+        self.body = statements.block(scope, body) if scope.yields else _body(scope, node, body)
+        self.size = len(scope.slots)
+
+
+def _body(scope: Scope, node: ast.FunctionDef | ast.Lambda, body: list[ast.stmt]) -> Run:
+    """A last `return` needs no jump. Either way, errors in the result point at where it left."""
+    last, cursor = body[-1], scope.cursor
+    if isinstance(last, ast.Return):
+        start = statements.block(scope, body[:-1])
+        result = expressions.optional(scope, last.value)
+        span = scope.span(last)
+    else:
+        start, result = statements.block(scope, body), expressions.optional(scope, None)
+        end = node.col_offset + len(f"def {getattr(node, 'name', '')}".encode())
+        span = scope.span(node)._replace(end_lineno=node.lineno, end_col=end)
+    vm, steps = scope.vm, scope.weight // 2
+
+    def run(frame: Frame) -> Any:
+        start(frame)
+        vm.spend(steps)
+        value = result(frame)
+        cursor.origin = span
+        return value
+
+    return run
+
+
+def of_real(vm: Machine, function: FunctionType) -> Closure:
+    captures = vm.captures
+    captures.attribute(function, "__code__")
+    code = Code(Scope(vm, function), source.definition(function))
+    defaults = captures.adopt(captures.attribute(function, "__defaults__") or ())
+    keywords = captures.attribute(function, "__kwdefaults__") or {}
+    return Closure(
+        code, None, defaults, {n: captures.adopt(v) for n, v in captures.pairs(keywords)}
+    )
+
+
+def definition(scope: Scope, node: ast.FunctionDef | ast.Lambda) -> Run:
+    """Evaluating a nested `def` or a `lambda`. Annotations mean nothing, and are skipped."""
+    code = Code(scope.inner(), node)
+    defaults = [expressions.expression(scope, default) for default in node.args.defaults]
+    keywords = {
+        arg.arg: expressions.expression(scope, default)
+        for arg, default in zip(node.args.kwonlyargs, node.args.kw_defaults, strict=True)
+        if default is not None
+    }
+
+    def define(frame: Frame) -> Closure:
+        values = tuple([default(frame) for default in defaults])
+        return Closure(code, frame, values, {name: run(frame) for name, run in keywords.items()})
+
+    return define
+
+
+def bind(
+    vm: Machine, closure: Closure, args: Sequence[Any], kwargs: Mapping[str, Any]
+) -> list[Any]:
+    code = closure.code
+    count = len(code.positional)
+
+    def fail(problem: str) -> NoReturn:
+        if code.is_library:
+            vm.unsupported(f"calling `{code.name.strip('_')}` with these arguments")
+        vm.throw(TypeError, f"{code.name}() {problem}")
+
+    if len(args) > count and not code.takes_args:
+        fail(f"takes {count} positional arguments but {len(args)} were given")
+    values = list(args[:count])
+    values += [UNBOUND] * (len(code.named) - len(values))
+    extra = {}
+    for name, value in kwargs.items():
+        if name in code.named[code.first_keyword :]:
+            if values[code.named.index(name)] is not UNBOUND:
+                fail(f"got multiple values for argument {name!r}")
+            values[code.named.index(name)] = value
+        elif code.takes_kwargs:
+            extra[name] = value
+        else:
+            fail(f"got an unexpected keyword argument {name!r}")
+    defaults = dict(zip(code.positional[::-1], closure.defaults[::-1], strict=False))
+    defaults |= closure.keyword_defaults
+    for slot, name in enumerate(code.named):
+        if values[slot] is UNBOUND:
+            values[slot] = (
+                defaults[name] if name in defaults else fail(f"needs a value for {name!r}")
+            )
+    if code.takes_args:
+        values.append(tuple(args[count:]))
+    if code.takes_kwargs:
+        values.append(heap.new_box(vm, dict, Table([*extra], [*extra.values()], [1] * len(extra))))
+    return values

@@ -1,0 +1,159 @@
+"""Generator functions, generator expressions and comprehensions.
+
+A `yield` calls the consumer on the spot. Since a frame's whole state is in cells, a generator that
+was left early is resumed by running its body again and skipping ahead to the `yield`.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from qfunc._frontend.operations import calls, iteration, mappings, sequences
+from qfunc._frontend.operations.iterators import Consumer, Iterator
+from qfunc._frontend.operations.rounds import Rounds
+from qfunc._frontend.problems import Problem
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.flow import Cell
+from qfunc._frontend.state.merging import options_of
+from qfunc._frontend.state.values import SETS, UNBOUND, Box, Seq, kind_of
+from qfunc._frontend.syntax import expressions, statements
+from qfunc._frontend.syntax.scopes import Frame, Run, Scope, assigned_names
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Machine
+    from qfunc._frontend.syntax.functions import Code
+
+_Comprehension = ast.ListComp | ast.SetComp | ast.DictComp | ast.GeneratorExp
+_RUNNING, _FINISHED = object(), object()
+_SOURCE = ".0"  # the hidden variable that holds the first iterator
+
+
+class Generator(Iterator):
+    def __init__(self, vm: Machine, body: Run, frame: Frame, code: Code | None = None) -> None:
+        super().__init__(vm)
+        self.body, self.frame, self.code = body, frame, code
+        self.position = Cell(vm.block, None)  # the `yield` that it stopped at
+        self.runs = 0
+
+    def drive(self, consume: Consumer) -> None:
+        vm = self.vm
+        done, overtaken, rounds = vm.label(), vm.label(), Rounds(vm)
+
+        def emit(place: ast.AST, value: Any) -> None:
+            inside, origin, runs = vm.context, vm.graph.origin, self.runs
+            vm.write(self.position, place)
+            vm.context, vm.graph.origin = done.context, done.origin
+            consume(value)
+            if self.runs != runs:
+                vm.jump(overtaken)  # the consumer took items too, so this run is out of date
+            vm.context, vm.graph.origin = inside, origin
+            vm.write(self.position, _RUNNING)
+
+        def run_from(place: Any) -> None:
+            if place is _RUNNING:
+                vm.unsupported("resuming a generator that is running or has failed")
+            if place is not _FINISHED:
+                self.runs += 1
+                vm.write(self.position, _RUNNING)
+                frame = Frame(
+                    self.frame.cells, self.frame.parent, vm.label(), emit=emit, resume=place
+                )
+                vm.until(frame.returns, partial(self._run, frame))
+                vm.write(self.position, _FINISHED)
+
+        def resume() -> None:
+            vm.split(vm.read(self.position), run_from)
+
+        def catch_up() -> None:
+            vm.land(overtaken)
+            rounds.begin()
+            resume()
+
+        vm.run_to(done, resume)
+        while overtaken.edges:
+            vm.run_to(done, catch_up)
+        vm.land(done)
+
+    def _run(self, frame: Frame) -> None:
+        if self.code:
+            calls.enter(self.vm, self.code, in_iterator=True)
+            self.body(frame)
+        else:
+            with self.vm.within(in_iterator=True):
+                self.body(frame)
+
+
+def _as_statements(node: _Comprehension) -> list[ast.stmt]:
+    """The nested loops that a comprehension stands for, around a `yield` of each item."""
+
+    def at(new: Any, old: ast.AST) -> Any:
+        return ast.copy_location(new, old)
+
+    if isinstance(node, ast.DictComp):
+        item = at(ast.Tuple([node.key, node.value], ast.Load()), node.key)
+    else:
+        item = node.elt
+    body = [at(ast.Expr(at(ast.Yield(item), item)), item)]
+    for loop in reversed(node.generators):
+        for test in reversed(loop.ifs):
+            body = [at(ast.If(test, body, []), test)]
+        is_first = loop is node.generators[0]
+        source = at(ast.Name(_SOURCE, ast.Load()), loop.iter) if is_first else loop.iter
+        body = [at(ast.For(loop.target, source, body, []), loop.iter)]
+    return body
+
+
+def comprehension(scope: Scope, node: _Comprehension) -> Callable[..., Any]:
+    """The result takes a frame, and whether the consumer is indifferent to the items' order."""
+    vm, cursor, span = scope.vm, scope.cursor, scope.span(node)
+    first = expressions.expression(scope, node.generators[0].iter)
+    first_span = scope.span(node.generators[0].iter)
+    inner = scope.inner()
+    inner.yields = isinstance(node, ast.GeneratorExp)
+    for name in (_SOURCE, *assigned_names(loop.target for loop in node.generators)):
+        inner.slot(name)
+    body = statements.block(inner, _as_statements(node))
+
+    def start(frame: Frame, source: Any) -> Frame:
+        cursor.origin = first_span
+        values = [iteration.iterator(vm, source), *[UNBOUND] * (len(inner.slots) - 1)]
+        cursor.origin = span
+        return Frame([Cell(vm.block, value) for value in values], frame)
+
+    def build(frame: Frame, source: Any) -> Box:
+        own = start(frame, source)
+        if isinstance(node, ast.DictComp):
+            box = mappings.new(vm, dict)
+            own.emit = lambda _, pair: mappings.put(vm, box, *pair)
+        elif isinstance(node, ast.SetComp):
+            box = mappings.new(vm, set)
+            own.emit = lambda _, item: mappings.put(vm, box, item)
+        else:
+            box = heap.new_list(vm, ())
+            own.emit = lambda _, item: sequences.extend(vm, box, Seq([item]))
+        body(own)
+        cursor.origin = span
+        return box
+
+    def build_in_any_order(frame: Frame, source: Box) -> Box:
+        """The order cannot show if nothing outside is changed and no exception is caught."""
+        items = mappings.members(vm, source)
+        vm.begin_block()
+        with vm.within(floor=vm.block.serial, handler=None):
+            box = build(frame, iteration.over(vm, items))
+        held = heap.content(vm, box)
+        results = held.items if type(held) is Seq else held.keys
+        if any(type(option) is float for item in results for _, option in options_of(item)):
+            vm.refuse(Problem.SET_ORDER)
+        return box
+
+    def run(frame: Frame, any_order: bool = isinstance(node, ast.SetComp)) -> Any:
+        source = first(frame)
+        if any_order and kind_of(source) in SETS and not mappings.has_fixed_order(vm, source):
+            return build_in_any_order(frame, source)
+        return Generator(vm, body, start(frame, source)) if inner.yields else build(frame, source)
+
+    return run

@@ -1,0 +1,107 @@
+"""Unrolling `for` and `while`."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any
+
+from qfunc._frontend.operations import iteration
+from qfunc._frontend.operations.rounds import Rounds, Widths
+from qfunc._frontend.syntax import assignments, expressions, statements
+from qfunc._frontend.syntax.scopes import Frame, Run, Scope, assigned_names
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Label
+
+
+def _loop(
+    scope: Scope,
+    node: ast.For | ast.While,
+    span: Any,
+    repeat: Callable[[Frame, Callable[[], None], bool], None],
+) -> Run:
+    """`repeat` runs the rounds, given a way to run the body and whether a generator is resuming."""
+    vm, cursor = scope.vm, scope.cursor
+    body, otherwise = statements.block(scope, node.body), statements.block(scope, node.orelse)
+    inside_body = statements.yields_in(scope, node.body)
+    variables = [scope.locate(name) for name in dict.fromkeys(assigned_names(node.body))]
+
+    def run_once(frame: Frame, broken: Label, widths: Widths) -> None:
+        outer, continued = frame.loop, vm.label()
+        frame.loop = broken, continued
+        vm.run_to(continued, lambda: body(frame))
+        frame.loop = outer
+        vm.land(continued)
+        widths.trim()
+
+    def run_all(frame: Frame, broken: Label) -> None:
+        widths = Widths(vm, [locate(frame) for locate in variables if locate])
+        if frame.resume in inside_body:
+            run_once(frame, broken, widths)
+            repeat(frame, lambda: run_once(frame, broken, widths), True)
+        elif frame.resume is None:
+            repeat(frame, lambda: run_once(frame, broken, widths), False)
+        otherwise(frame)
+
+    def run(frame: Frame) -> None:
+        cursor.origin = span
+        vm.until(broken := vm.label(), lambda: run_all(frame, broken))
+
+    return run
+
+
+def for_loop(scope: Scope, node: ast.For) -> Run:
+    vm, cursor, span = scope.vm, scope.cursor, scope.span(node.iter)
+    source, store = expressions.expression(scope, node.iter), assignments.target(scope, node.target)
+    slot = scope.slot(node) if statements.yields_in(scope, node.body) else None
+
+    def repeat(frame: Frame, run_body: Callable[[], None], is_resumed: bool) -> None:
+        def run_round(item: Any) -> None:
+            store(frame, item)
+            run_body()
+
+        if is_resumed:
+            iterable = vm.read(frame.cells[slot or 0])
+        else:
+            iterable = source(frame)
+            cursor.origin = span
+            if slot is not None:
+                vm.write(frame.cells[slot], iterable := iteration.iterator(vm, iterable))
+        iteration.drive(vm, iterable, run_round)
+
+    return _loop(scope, node, span, repeat)
+
+
+def while_loop(scope: Scope, node: ast.While) -> Run:
+    vm, cursor, span = scope.vm, scope.cursor, scope.span(node.test)
+    test = expressions.condition(scope, node.test)
+
+    def repeat(frame: Frame, run_body: Callable[[], None], is_resumed: bool) -> None:
+        cursor.origin = span
+        finished, rounds = vm.label(), Rounds(vm)
+
+        def go_on() -> None:
+            while True:
+                vm.jump_if(vm.graph.not_(test(frame)), finished)
+                rounds.begin()
+                run_body()
+
+        vm.until(finished, go_on)
+
+    return _loop(scope, node, span, repeat)
+
+
+def yield_from(scope: Scope, node: ast.YieldFrom) -> Run:
+    vm, cursor, span = scope.vm, scope.cursor, scope.span(node)
+    source, slot = expressions.expression(scope, node.value), scope.slot(node)
+
+    def run(frame: Frame) -> None:
+        if frame.resume is None:
+            iterable = source(frame)
+            cursor.origin = span
+            vm.write(frame.cells[slot], iteration.iterator(vm, iterable))
+        frame.resume, cursor.origin = None, span
+        iteration.drive(vm, vm.read(frame.cells[slot]), lambda item: frame.emit(node, item))
+
+    return run

@@ -1,0 +1,217 @@
+"""The `match` statement."""
+
+from __future__ import annotations
+
+import ast
+from collections import deque
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from qfunc._frontend import library
+from qfunc._frontend.library import prelude
+from qfunc._frontend.operations import comparisons, iteration, mappings, objects, sequences
+from qfunc._frontend.state import heap
+from qfunc._frontend.state.values import DICTS, UNBOUND, Choice, Fields, Mixed, kind_of, type_name
+from qfunc._frontend.syntax import expressions, statements
+from qfunc._frontend.syntax.scopes import Frame, Run, Scope, assigned_names
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Label
+
+_Matcher: TypeAlias = Callable[[Frame, Any, "Label"], dict[str, Any]]
+"""Gives what a pattern captures from a subject; paths on which it fails jump to the label."""
+
+_MATCH_THEMSELVES = (bool, bytearray, bytes, dict, float, frozenset, int, list, set, str, tuple)
+_NO_ATTRIBUTE = object()
+
+
+def match(scope: Scope, node: ast.Match) -> Run:
+    vm, source = scope.vm, expressions.expression(scope, node.subject)
+    cases = [_case(scope, case) for case in node.cases]
+
+    def run(frame: Frame) -> None:
+        subject = source(frame)
+        scope.cursor.origin = scope.span(node.subject)
+        after = vm.label()
+
+        def try_each() -> None:
+            for case in cases:
+                failed = vm.label()
+                vm.run_to(after, partial(case, frame, vm.narrowed(subject), failed))
+                vm.land(failed)
+
+        vm.until(after, try_each)
+
+    return run
+
+
+def _case(scope: Scope, node: ast.match_case) -> Callable[[Frame, Any, Label], None]:
+    vm, matcher, body = scope.vm, _pattern(scope, node.pattern), statements.block(scope, node.body)
+    stores = {name: scope.store(name, node.pattern) for name in assigned_names([node.pattern])}
+    guard = expressions.condition(scope, node.guard) if node.guard else lambda _: 1
+
+    def run(frame: Frame, subject: Any, failed: Label) -> None:
+        for name, value in matcher(frame, subject, failed).items():
+            stores[name](frame, value)
+        vm.jump_if(vm.graph.not_(guard(frame)), failed)
+        body(frame)
+
+    return run
+
+
+def _pattern(scope: Scope, node: ast.pattern) -> _Matcher:
+    vm, span, matcher = scope.vm, scope.span(node), _PATTERNS[type(node)](scope, node)
+    needs_type = isinstance(node, ast.MatchSequence | ast.MatchMapping | ast.MatchClass)
+
+    def run(frame: Frame, subject: Any, failed: Label) -> dict[str, Any]:
+        scope.cursor.origin = span
+        if needs_type and type(subject) in (Choice, Mixed):
+            captured: Fields = vm.split(subject, lambda one: Fields(matcher(frame, one, failed)))
+            return captured.values
+        return matcher(frame, subject, failed)
+
+    return run
+
+
+def _all_of(
+    matchers: Sequence[_Matcher], frame: Frame, subjects: Sequence[Any], failed: Label
+) -> dict[str, Any]:
+    captured: dict[str, Any] = {}
+    for matcher, subject in zip(matchers, subjects, strict=True):
+        captured |= matcher(frame, subject, failed)
+    return captured
+
+
+def _value(scope: Scope, node: ast.MatchValue | ast.MatchSingleton) -> _Matcher:
+    vm = scope.vm
+    source = expressions.expression(scope, node.value) if isinstance(node, ast.MatchValue) else None
+
+    def run(frame: Frame, subject: Any, failed: Label) -> dict[str, Any]:
+        if source:
+            same = comparisons.holds(vm, "eq", subject, source(frame))
+        else:
+            same = comparisons.identical(vm, subject, node.value)
+        vm.jump_if(vm.graph.not_(same), failed)
+        return {}
+
+    return run
+
+
+def _capture(scope: Scope, node: ast.MatchAs | ast.MatchStar) -> _Matcher:
+    inner = (
+        [_pattern(scope, node.pattern)] if isinstance(node, ast.MatchAs) and node.pattern else []
+    )
+
+    def run(frame: Frame, subject: Any, failed: Label) -> dict[str, Any]:
+        captured = _all_of(inner, frame, [subject] * len(inner), failed)
+        return captured | {node.name: subject} if node.name else captured
+
+    return run
+
+
+def _alternatives(scope: Scope, node: ast.MatchOr) -> _Matcher:
+    vm, matchers = scope.vm, [_pattern(scope, part) for part in node.patterns]
+
+    def run(frame: Frame, subject: Any, failed: Label) -> dict[str, Any]:
+        matched = vm.label()
+
+        def attempt(matcher: _Matcher, missed: Label) -> Fields:
+            return Fields(matcher(frame, subject, missed))
+
+        def try_each() -> None:
+            for matcher in matchers:
+                vm.run_to(matched, partial(attempt, matcher, missed := vm.label()))
+                vm.land(missed)
+            vm.jump(failed)
+
+        captured: Fields = vm.until(matched, try_each)
+        return captured.values
+
+    return run
+
+
+def _refuse_own_container(scope: Scope, subject: Any) -> None:
+    vm = scope.vm
+    objects.refuse_foreign(vm, subject)
+    if objects.is_instance(subject) and objects.special(vm, subject, "__getitem__"):
+        vm.unsupported(f"matching the items of a `{type_name(subject)}`")
+
+
+def _sequence(scope: Scope, node: ast.MatchSequence) -> _Matcher:
+    vm, graph, matchers = scope.vm, scope.vm.graph, [_pattern(scope, p) for p in node.patterns]
+    stars = [i for i, part in enumerate(node.patterns) if isinstance(part, ast.MatchStar)]
+    count = len(matchers) - len(stars)
+
+    def run(frame: Frame, subject: Any, failed: Label) -> dict[str, Any]:
+        _refuse_own_container(scope, subject)
+        if sequences.base_kind(subject) not in (list, tuple, range, deque):
+            vm.jump(failed)
+        size = sequences.length(vm, subject)
+        vm.jump_if(graph.lt(size, count) if stars else graph.not_(graph.eq(size, count)), failed)
+        if stars:
+            items = iteration.unpack_starred(vm, subject, stars[0], count - stars[0])
+        else:
+            items = iteration.unpack(vm, subject, count)
+        return _all_of(matchers, frame, items, failed)
+
+    return run
+
+
+def _mapping(scope: Scope, node: ast.MatchMapping) -> _Matcher:
+    vm, matchers = scope.vm, [_pattern(scope, part) for part in node.patterns]
+    sources = [expressions.expression(scope, key) for key in node.keys]
+
+    def run(frame: Frame, subject: Any, failed: Label) -> dict[str, Any]:
+        _refuse_own_container(scope, subject)
+        if kind_of(subject) not in DICTS:
+            vm.jump(failed)
+        keys = [source(frame) for source in sources]
+        values = [mappings.look_up(vm, subject, key, lambda: vm.jump(failed)) for key in keys]
+        captured = _all_of(matchers, frame, values, failed)
+        if node.rest:
+            rest = captured[node.rest] = heap.new_box(vm, dict, heap.content(vm, subject).copy())
+            for key in keys:
+                mappings.discard(vm, rest, key)
+        return captured
+
+    return run
+
+
+def _class(scope: Scope, node: ast.MatchClass) -> _Matcher:
+    vm, source = scope.vm, expressions.expression(scope, node.cls)
+    matchers = [_pattern(scope, part) for part in node.patterns + node.kwd_patterns]
+
+    def read(subject: Any, name: str, failed: Label) -> Any:
+        value = objects.call(vm, prelude.getattr_or, subject, name, _NO_ATTRIBUTE)
+        return vm.split(value, lambda one: vm.jump(failed) if one is _NO_ATTRIBUTE else one)
+
+    def run(frame: Frame, subject: Any, failed: Label) -> dict[str, Any]:
+        kind, count = source(frame), len(node.patterns)
+        if not isinstance(kind, type):
+            vm.unsupported(f"a `{type_name(kind)}` as the class of a pattern")
+        vm.jump_if(vm.graph.not_(library.is_a(vm, subject, kind)), failed)
+        names = vm.captures.class_attribute(kind, "__match_args__")
+        if kind in _MATCH_THEMSELVES and count == 1:
+            values, names = [subject], ()
+        else:
+            values, names = [], () if names is UNBOUND else names[:count]
+        names = (*names, *node.kwd_attrs)
+        if len(values) + len(set(names)) != len(matchers):
+            vm.throw(TypeError, f"{kind.__name__}() is given too many sub-patterns")
+        values += [read(subject, name, failed) for name in names]
+        return _all_of(matchers, frame, values, failed)
+
+    return run
+
+
+_PATTERNS: dict[type, Callable[[Scope, Any], _Matcher]] = {
+    ast.MatchValue: _value,
+    ast.MatchSingleton: _value,
+    ast.MatchAs: _capture,
+    ast.MatchStar: _capture,
+    ast.MatchOr: _alternatives,
+    ast.MatchSequence: _sequence,
+    ast.MatchMapping: _mapping,
+    ast.MatchClass: _class,
+}

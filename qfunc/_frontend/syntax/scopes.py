@@ -1,0 +1,213 @@
+"""Which variable each name means, worked out once for each function as CPython does."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from types import FunctionType, SimpleNamespace
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from qfunc._errors import Span
+from qfunc._frontend.problems import Problem
+from qfunc._frontend.state.flow import Cell
+from qfunc._frontend.state.values import UNBOUND, Choice
+from qfunc._words import Word
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Label, Machine
+
+COMPREHENSIONS = (ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+_FUNCTIONS = (ast.FunctionDef, ast.AsyncFunctionDef, ast.Lambda)
+
+
+@dataclass(slots=True)
+class Frame:
+    """One run of a function or comprehension."""
+
+    cells: list[Cell]
+    parent: Frame | None
+    returns: Any = None  # the label for `return`
+    loop: tuple[Label, Label] | None = None  # the labels for `break` and `continue`
+    handling: Any = None  # the exception that a bare `raise` means
+    emit: Any = None  # what a `yield` calls, with itself and the value
+    resume: ast.AST | None = None  # the `yield` that a generator is on its way back to
+
+
+Run: TypeAlias = Callable[[Frame], Any]
+Assign: TypeAlias = Callable[[Frame, Any], None]
+"""Syntax is turned once into closures of these two shapes, so unrolling walks no trees."""
+
+
+def own_nodes(nodes: Iterable[ast.AST]) -> Iterator[ast.AST]:
+    """The nodes that run in one scope; of a comprehension, only its first iterable and walruses."""
+    pending = list(nodes)[::-1]
+    while pending:
+        node = pending.pop()
+        yield node
+        children: Iterable[ast.AST | None] = ast.iter_child_nodes(node)
+        if isinstance(node, _FUNCTIONS):
+            decorators = getattr(node, "decorator_list", ())
+            children = [*decorators, *node.args.defaults, *node.args.kw_defaults]
+        elif isinstance(node, ast.ClassDef):
+            children = ()
+        elif isinstance(node, COMPREHENSIONS):
+            children = [node.generators[0].iter, *_walrus_targets(node)]
+        pending += [child for child in children if child is not None][::-1]
+
+
+def _walrus_targets(node: ast.AST) -> Iterator[ast.AST]:
+    for child in ast.iter_child_nodes(node):
+        if isinstance(child, ast.NamedExpr):
+            yield child.target
+        if not isinstance(child, ast.Lambda):
+            yield from _walrus_targets(child)
+
+
+def assigned_names(nodes: Iterable[ast.AST]) -> Iterator[str]:
+    for node in own_nodes(nodes):
+        if isinstance(node, ast.Name):
+            if not isinstance(node.ctx, ast.Load):
+                yield node.id
+        elif isinstance(node, ast.alias):
+            yield node.asname or node.name.partition(".")[0]
+        elif name := getattr(node, "name", None) or getattr(node, "rest", None):
+            yield name if isinstance(name, str) else name.id
+
+
+@dataclass
+class Scope:
+    vm: Machine
+    function: FunctionType  # the real function that this code is part of
+    parent: Scope | None = None
+    slots: dict[object, int] = field(default_factory=dict)
+    globals: frozenset[str] = frozenset()
+    yields: bool = False
+    weight: int = 0  # expressions compiled since the enclosing block of statements began
+
+    def __post_init__(self) -> None:
+        self.is_library = self.function.__module__ == "qfunc._frontend.library.prelude"
+        # Whatever the compiler's own library does is charged to the user's line that called it.
+        self.cursor: Any = SimpleNamespace() if self.is_library else self.vm.graph
+
+    def declare(self, parameters: Iterable[str], body: list[Any]) -> None:
+        nodes = list(own_nodes(body))
+        self.yields = any(isinstance(node, ast.Yield | ast.YieldFrom) for node in nodes)
+        self.globals = frozenset(n for g in nodes if isinstance(g, ast.Global) for n in g.names)
+        outer = self.globals.union(*(n.names for n in nodes if isinstance(n, ast.Nonlocal)))
+        for name in (*parameters, *assigned_names(body)):
+            if name not in outer:
+                self.slot(name)
+
+    def slot(self, key: object) -> int:
+        return self.slots.setdefault(key, len(self.slots))
+
+    def inner(self) -> Scope:
+        return Scope(self.vm, self.function, self)
+
+    def span(self, node: Any) -> Span:
+        return Span.of(self.function.__code__.co_filename, node)
+
+    def mangled(self, name: str) -> str:
+        """Inside a class, `__x` means `_Class__x`."""
+        if not name.startswith("__") or name.endswith("__"):
+            return name
+        parts = self.function.__code__.co_qualname.split(".")
+        pairs = pairwise(parts)
+        classes = [
+            part for part, after in pairs if "<locals>" not in (part, after) and "<" not in part
+        ]
+        return f"_{classes[-1].lstrip('_')}{name}" if classes and classes[-1].strip("_") else name
+
+    def locate(self, name: str) -> Callable[[Frame], Cell] | None:
+        """How to find the cell of a variable that was made during the translation."""
+        scope: Scope | None = self
+        depth = 0
+        while scope and name not in scope.slots:
+            scope, depth = None if name in scope.globals else scope.parent, depth + 1
+        if scope is None:
+            return None
+        slot = scope.slots[name]
+
+        def outer_cell(frame: Any) -> Any:
+            for _ in range(depth):
+                frame = frame.parent
+            return frame.cells[slot]
+
+        return outer_cell if depth else lambda frame: frame.cells[slot]
+
+    def load(self, name: str, node: ast.AST) -> Run:
+        vm, cursor, span, locate = self.vm, self.cursor, self.span(node), self.locate(name)
+        if locate is None:
+            return self._load_captured(name, span)
+        read, narrow, known = vm.read, vm.facts.narrow, vm.facts.ranges
+        error = UnboundLocalError if name in self.slots else NameError
+
+        def bound(value: Any) -> Any:
+            if value is UNBOUND:
+                cursor.origin = span
+                vm.throw(error, f"the variable {name!r} has no value here")
+            return value
+
+        def load(frame: Frame) -> Any:
+            value = read(locate(frame))
+            if type(value) is Word:
+                return narrow(value) if known else value
+            if type(value) is int:
+                return value
+            value = vm.narrowed(value)
+            if type(value) is Choice and any(option is UNBOUND for _, option in value.options):
+                return vm.split(value, bound)
+            return bound(value)
+
+        return load
+
+    def _is_global(self, name: str) -> bool:
+        if name in self.globals:
+            return True
+        if self.parent:
+            return self.parent._is_global(name)
+        return self.mangled(name) not in self.function.__code__.co_freevars
+
+    def _load_captured(self, name: str, span: Span) -> Run:
+        vm, function, real_name = self.vm, self.function, self.mangled(name)
+        found: list[Any] = []
+
+        def load(_: Frame) -> Any:
+            if not found:
+                self.cursor.origin = span
+                if self._is_global(name):
+                    real = vm.captures.entry(function.__globals__, real_name)
+                    if real is UNBOUND:
+                        real = vm.captures.entry(getattr(function, "__builtins__", {}), real_name)
+                else:
+                    position = function.__code__.co_freevars.index(real_name)
+                    real = vm.captures.cell((function.__closure__ or ())[position])
+                if real is UNBOUND:
+                    vm.throw(NameError, f"name {name!r} is not defined")
+                found.append(vm.captures.adopt(real))
+            return found[0]
+
+        return load
+
+    def store(self, name: str, node: ast.AST) -> Assign:
+        vm, span, locate = self.vm, self.span(node), self.locate(name)
+        write = vm.write
+
+        def refuse(frame: Frame, value: Any) -> None:
+            self.cursor.origin = span
+            kind = "global" if self._is_global(name) else "captured variable"
+            vm.refuse(Problem.OUTLIVES, what=f"the {kind} `{name}`")
+
+        return refuse if locate is None else lambda frame, value: write(locate(frame), value)
+
+    def unsupported(self, node: ast.AST, what: str) -> Run:
+        """Syntax is refused only if some input reaches it."""
+        span = self.span(node)
+
+        def refuse(_: Frame) -> None:
+            self.cursor.origin = span
+            self.vm.unsupported(what)
+
+        return refuse
