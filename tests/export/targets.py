@@ -8,6 +8,7 @@ import openqasm3
 from cirq.contrib.qasm_import import circuit_from_qasm
 from qiskit import qasm2, qasm3
 from qiskit.quantum_info import Operator
+from qiskit_aer import AerSimulator
 
 from qruntime import export
 
@@ -41,6 +42,17 @@ def unitary(circuit):
     if isinstance(circuit, cirq.Circuit):
         return cirq.unitary(circuit)
     return Operator(circuit.reverse_bits()).data
+
+
+def final_states(circuit):
+    """The state after each of several runs, whose measurements differ."""
+    if isinstance(circuit, cirq.Circuit):
+        simulator = cirq.Simulator(seed=1, dtype=np.complex128)
+        return [simulator.simulate(circuit).final_state_vector for _ in range(8)]
+    circuit.save_statevector(pershot=True)
+    result = AerSimulator(max_parallel_threads=1).run(circuit, shots=8, seed_simulator=1).result()
+    states = result.data()["statevector"]
+    return [state.reverse_qargs().data for state in states]
 
 
 def assert_same(found, expected, target):

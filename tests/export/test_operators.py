@@ -4,13 +4,12 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit
-from qiskit_aer import AerSimulator
 
 from qruntime import QCnot, QFourier, QHadamard, QNot, Qop, QToffoli, export
 from qruntime._assembly import assemble
 from qruntime._block import Block
 from qruntime._gates import KINDS, Gate
-from tests.export.targets import TARGETS, assert_close, assert_same, unitary
+from tests.export.targets import TARGETS, assert_close, assert_same, final_states, unitary
 
 WIDTH = 4
 CLIFFORD_AND_T = {"id", "h", "x", "z", "s", "sdg", "t", "tdg", "cx", "cz", "gphase"}
@@ -101,17 +100,6 @@ def test_clifford_t_names_a_gate_that_it_cannot_make():
 
 # Flips line 3 if lines 0, 1 and 2 are all 1, through two ancillas.
 AND_LADDER = literal(4, [Gate("cx", (5, 3))], [Gate("and", (0, 1, 4)), Gate("and", (4, 2, 5))])
-
-
-def final_states(circuit):
-    """The state after each of several runs, whose measurements differ."""
-    if isinstance(circuit, cirq.Circuit):
-        simulator = cirq.Simulator(seed=1, dtype=np.complex128)
-        return [simulator.simulate(circuit).final_state_vector for _ in range(8)]
-    circuit.save_statevector(pershot=True)
-    result = AerSimulator(max_parallel_threads=1).run(circuit, shots=8, seed_simulator=1).result()
-    states = result.data()["statevector"]
-    return [state.reverse_qargs().data for state in states]
 
 
 @pytest.mark.parametrize("target", TARGETS)
