@@ -1,4 +1,4 @@
-"""Random word graphs against `evaluate`, on every input, in every style and at several widths."""
+"""Random word graphs against `evaluate`, on every input of small ones, in every style and at several widths."""
 
 import random
 
@@ -7,7 +7,7 @@ import pytest
 from qfunc._synthesis.narrow import candidates
 from qfunc._synthesis.narrow.assembly import assemble
 from qfunc._synthesis.narrow.recording import record
-from qfunc._synthesis.narrow.search import _plans
+from qfunc._synthesis.narrow.search import all_plans
 from qfunc._words import Graph, Output, Program, bounds
 from tests.narrow.checking import Checker
 
@@ -15,8 +15,8 @@ from tests.narrow.checking import Checker
 def random_program(rng):
     """Updates to a few registers, so that values die and there is something to do in place."""
     g = Graph()
-    width = rng.choice([2, 3, 3, 4])
-    sizes = [rng.choice([width, width, 1]) for _ in range(8 // width)]
+    width = rng.choice([1, 2, 3, 3, 4, 11])
+    sizes = [rng.choice([width, width, 1]) for _ in range(8 // width or 3)]
     state = [g.input(size, signed=size > 1 and rng.random() < 0.15) for size in sizes]
     state += [rng.getrandbits(width) for _ in range(rng.randrange(2))]
 
@@ -40,9 +40,10 @@ def random_program(rng):
         return g.select(g.eq(b, 0), 0, rng.choice([g.floordiv, g.mod])(a, b))
 
     def look_up(x):
-        size = 1 << width
+        bits = min(width, 4)
+        size = 1 << bits
         entries = rng.choice([rng.sample(range(size), size), rng.choices(range(-3, 9), k=size - 1)])
-        x = g.wrap(x, width)
+        x = g.wrap(x, bits)
         return g.select(g.lt(x, len(entries)), g.table(x, entries), 0)
 
     def guarded(x):
@@ -65,7 +66,7 @@ def random_program(rng):
             test(depth - 1) if kind == 8 else g.select(test(depth - 1), value(0), value(depth - 1))
         )
 
-    for line in range(rng.choice([1, 2, 4, 8])):
+    for line in range(rng.choice([1, 3, 8, 20])):
         g.origin = line
         i, j = rng.randrange(len(state)), rng.randrange(len(state))
         x, kind = state[i], rng.randrange(8)
@@ -74,6 +75,8 @@ def random_program(rng):
         elif kind == 4:
             swap = test(1)
             x, state[j] = g.select(swap, state[j], x), g.select(swap, x, state[j])
+        elif kind == 6 and rng.random() < 0.6:
+            x = g.add(g.mul(x, rng.choice([3, 5, 7, -3, 9, 11, 17, 31, 33, 73])), value(0))
         elif kind == 5:
             x = look_up(x) if rng.random() < 0.5 else g.xor(g.xor(x, rotate(x)), rotate(x))
         else:
@@ -90,8 +93,8 @@ def random_program(rng):
 def check_every_plan(seed):
     rng = random.Random(seed)
     program = random_program(rng)
-    checker = Checker(program)
-    for plan in _plans(record(program)):
+    checker = Checker(program, samples=64)
+    for plan in all_plans(program, record(program)):
         for ancillas in {plan.least, rng.randint(plan.least, plan.most), 3 * plan.most}:
             tape = plan.fit(ancillas)
             phase = plan.outputs == 1 and rng.random() < 0.5

@@ -61,11 +61,9 @@ def write_chain(
     stop = writer.mark()
     if len(rest) > 2:
         _write_with_one_line(writer, target, rest, lines, prefixes)
-    elif len(rest) == 2:
-        writer.flip(target, rest[0], rest[1] ^ (prefixes >> 1 & 1))
     else:
-        writer.flip(target, *rest)
-    writer.flip(target, prefixes & 1)
+        writer.flip(target, *rest[:1], *(last ^ (prefixes >> 1 & 1) for last in rest[1:]))
+        writer.flip(target, prefixes & 1)
     if not keep:
         writer.undo(start, stop)
 
@@ -87,6 +85,7 @@ def _write_with_one_line(
         value = _fold_in_place(writer, literals, prefixes)
         top = writer.mark()
         writer.flip(target, flag, value)
+        writer.flip(target, prefixes & (stop == ladder))
         writer.undo(ladder, top)
         if stop == ladder:
             writer.undo(start, stop)

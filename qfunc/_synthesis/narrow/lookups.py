@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
 from qfunc._synthesis.narrow.chains import write_chain
-from qfunc._synthesis.narrow.templates import Primitive, Writer, line_literals
+from qfunc._synthesis.narrow.templates import Primitive, Template, Writer, line_literals
 from qruntime._gates import AND, CCX
+
+_LARGEST_SQUEEZED = 12  # index bits
 
 
 def moebius(words: Sequence[int]) -> list[int]:
@@ -37,9 +40,14 @@ class Lookup(Primitive):
         self.coefficients = moebius(entries)
         balance = min(size, (size + width.bit_length() + 1) // 2)
         self.low_monomials = [self._low_monomials(low) for low in range(balance + 1)]
-        most = max(len(self.low_monomials[-1]) + size - balance, size) - 1
+        ample = [len(low) + max(size - i - 1, 0) for i, low in enumerate(self.low_monomials)]
+        # A large table takes long to write out, so it comes in few variants.
+        self.variants = sorted(ample) if size > _LARGEST_SQUEEZED else range(max(ample) + 1)
         zeros = range(size, size + width) if fresh else ()
-        super().__init__(size + width, most=max(most, len(self.low_monomials[-1])), zeros=zeros)
+        super().__init__(size + width, self.variants[0], self.variants[-1], zeros=zeros)
+
+    def template(self, clean: int, keep: bool = False) -> Template:
+        return super().template(self.variants[bisect_right(self.variants, clean) - 1])
 
     def _low_monomials(self, low: int) -> list[int]:
         """The products of several low bits that are needed, each after its own prefix."""

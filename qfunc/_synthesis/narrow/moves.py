@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import TypeAlias
 
 from qfunc._synthesis.narrow.adders import Adder, Carry
@@ -12,11 +13,12 @@ from qfunc._synthesis.narrow.conjunctions import Conjunction, Term
 from qfunc._synthesis.narrow.lookups import Lookup
 from qfunc._synthesis.narrow.netlist import Cell, Kind, Netlist
 from qfunc._synthesis.narrow.steps import Apply, Step, Wire
+from qfunc._words import Origin
 
 Exposure: TypeAlias = tuple[list[Step], Mapping[int, Wire]]
 """Steps that put some nodes on wires, and those wires. The steps may overwrite any other node."""
 
-_FEW_LINES = 3
+_FEW = 3
 
 
 class Moves:
@@ -34,6 +36,9 @@ class Moves:
         self.where = where
         self.wires = wires
         self._expose = expose
+
+    def given(self, where: Mapping[int, Wire]) -> Moves:
+        return Moves(self.netlist, where, self.wires, self._expose)
 
     def expose(self, literals: Sequence[int]) -> Exposure:
         nodes = [literal & -2 for literal in literals if literal > 1]
@@ -104,6 +109,7 @@ class Moves:
             action = Apply(Carry(a, b, invert, fresh), [*operands.wires, *targets], cell.origin)
         else:
             entries = tuple(entry ^ invert for entry in cell.entries) if invert else cell.entries
+            setup += [parity_step(where[bit ^ 1], (), 1) for bit in cell.rows[0] if bit & 1]
             wires = [*(where[node] for node in cell.reads), *targets]
             action = Apply(Lookup(entries, len(targets), fresh), wires, cell.origin)
         return Step([action], targets, setup, takes)
@@ -112,11 +118,19 @@ class Moves:
         """All operands at once, or None for a conjunction that is better taken term by term."""
         if not cell.is_conjunction or cell.is_product:
             return self.expose(cell.reads)
-        missing = [self.producers[node] for node in cell.reads if node not in self.where]
-        if any(operand.kind is not Kind.XOR for operand in missing):
-            return None
-        setup, where = self.expose(cell.reads)
-        return None if sum(step.growth for step in setup) > _FEW_LINES else (setup, where)
+        missing = [node for node in cell.reads if node not in self.where]
+        size = self._nonlinear_size(missing)
+        if not size:
+            setup, where = self.expose(cell.reads)
+            return None if sum(step.growth for step in setup) > _FEW else (setup, where)
+        # Terms that are taken one by one each recompute what they share.
+        allowed = size if len(missing) <= 2 * _FEW else size * (_FEW + 1)
+        totals = accumulate(self._nonlinear_size([node]) for node in missing)
+        return self.expose(cell.reads) if any(total > allowed for total in totals) else None
+
+    def _nonlinear_size(self, nodes: Sequence[int]) -> int:
+        cone = self.netlist.cone(nodes, self.where)
+        return sum(len(cell.reads) for cell in cone if cell.kind is not Kind.XOR)
 
     def _conjunction(self, cell: Cell, target: Wire, fresh: bool, invert: int) -> Conjunction:
         terms = []
@@ -138,11 +152,11 @@ class Moves:
 
     def add(
         self,
-        cell: Cell,
         total: Sequence[Wire],
         takes: Sequence[Wire],
         row: Sequence[int],
         subtract: bool,
+        origin: Origin,
     ) -> Step:
         """total += row, or -=. The wires in `takes` are new, and so 0."""
         control, row = self._factor(row)
@@ -150,7 +164,7 @@ class Moves:
         operands = _Operands(setup, where, self.wires, total)
         addend = tuple(map(operands.shared, row))
         adder = Adder(addend, operands.shared(control), subtract, total[-1] in takes)
-        return Step([Apply(adder, operands.wires, cell.origin)], total, setup, takes)
+        return Step([Apply(adder, operands.wires, origin)], total, setup, takes)
 
     def _factor(self, row: Sequence[int]) -> tuple[int, Sequence[int]]:
         """A literal that every bit of the row is ANDed with, or 1, and the row without it."""

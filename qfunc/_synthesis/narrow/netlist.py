@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Container, Iterable, Sequence
-from dataclasses import dataclass
 from enum import Enum, auto
 from operator import attrgetter
 
@@ -17,7 +16,7 @@ class Kind(Enum):
     CHAIN = auto()  # one row; `constant` is the `prefixes` of `write_chain`, so 0 means AND
     CARRY = auto()  # the carry out of the sum of two rows
     SUM = auto()  # the rows plus `constant`
-    TABLE = auto()  # `entries` at the index in the one row, which holds nodes
+    TABLE = auto()  # `entries` at the index in the one row, whose nodes are distinct
 
 
 class Cell:
@@ -64,13 +63,16 @@ class Cell:
         return len(self.outputs) == size and len(set(self.entries)) == 1 << size
 
 
-@dataclass(frozen=True)
 class Netlist:
     """`inputs` and `outputs` are in line order. `producers` has every node but the inputs."""
 
-    inputs: Sequence[int]
-    outputs: Sequence[int]
-    producers: dict[int, Cell]
+    def __init__(
+        self, inputs: Sequence[int], outputs: Sequence[int], producers: dict[int, Cell]
+    ) -> None:
+        self.inputs = inputs
+        self.outputs = outputs
+        self.producers = producers
+        self.cells = self._merge_conjunctions(self.cone(outputs))
 
     def cone(self, literals: Iterable[int], stop: Container[int] = ()) -> list[Cell]:
         """The cells behind `literals`, operands first, not looking behind the nodes in `stop`."""
@@ -86,15 +88,14 @@ class Netlist:
                     pending += cell.reads
         return sorted(found, key=attrgetter("position"))
 
-    def merge_conjunctions(self) -> None:
+    def _merge_conjunctions(self, cells: Sequence[Cell]) -> list[Cell]:
         """Open each AND that only another AND reads, unless it compares words.
 
-        An equality stays whole because its XORs can be made in place only while it is alone.
+        An equality stays whole so that its words can be made once, and in place, for it alone.
         """
-        cells = self.cone(self.outputs)
         uses = Counter(node for cell in cells for node in cell.reads)
         uses.update(literal & -2 for literal in self.outputs)
-        opened = set()
+        opened: set[Cell] = set()
         for cell in reversed(cells):
             if not cell.is_conjunction or cell in opened:
                 continue
@@ -102,17 +103,17 @@ class Netlist:
             while pending:
                 literal = pending.pop()
                 inner = self.producers.get(literal) if uses[literal] == 1 else None
-                if inner and inner.is_conjunction and not self._reads_parities(inner):
+                if inner and inner.is_conjunction and not self._compares_words(inner):
                     opened.add(inner)
                     pending += reversed(inner.rows[0])
                 else:
                     literals.append(literal)
-            if len(distinct := list(dict.fromkeys(literals))) > 1:
-                cell.set_rows([distinct])
+            cell.set_rows([list(dict.fromkeys(literals))])
+        return [cell for cell in cells if cell not in opened]
 
-    def _reads_parities(self, cell: Cell) -> bool:
-        operands = (self.producers.get(node) for node in cell.reads)
-        return all(operand and operand.kind is Kind.XOR for operand in operands)
+    def _compares_words(self, cell: Cell) -> bool:
+        kinds = {self.producers[node].kind for node in cell.reads if node in self.producers}
+        return bool(kinds) and kinds <= {Kind.XOR, Kind.SUM, Kind.TABLE}
 
     def components(self) -> list[list[int]]:
         """The positions of the outputs, in groups that share no cell."""
@@ -123,7 +124,7 @@ class Netlist:
                 leaders[cell] = cell = leaders[parent]
             return cell
 
-        for cell in self.cone(self.outputs):
+        for cell in self.cells:
             for node in cell.reads:
                 if node in self.producers:
                     leaders[find(self.producers[node])] = find(cell)

@@ -3,29 +3,37 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
-from qfunc._logic import Arithmetic, Bits, Lowering, Xag
+from qfunc._logic import Arithmetic, Bits, Lowering, Network, Xag
+from qfunc._logic.xag import truth_variables
 from qfunc._synthesis.narrow.lookups import moebius
 from qfunc._synthesis.narrow.netlist import Cell, Kind, Netlist
-from qfunc._words import Program
+from qfunc._words import Program, Word
 
 
 def record(program: Program) -> Netlist:
-    xag = Xag()
-    recorder = _Recorder(xag)
+    recorder = _Recorder(Xag())
     lowering = Lowering(program.graph, recorder)
-    inputs = lowering.input_lines()
-    outputs = lowering.lower(program.outputs)
-    producers = recorder.producers
-    for position, (node, operands) in enumerate(xag.operands.items()):
-        if operands:
-            kind = Kind.CHAIN if node in xag.origins else Kind.XOR
-            producers[node] = Cell(kind, [operands], [node], xag.origins.get(node))
-        if node in producers:
-            producers[node].position = position
-    netlist = Netlist(inputs, outputs, producers)
-    netlist.merge_conjunctions()
-    return netlist
+    return recorder.netlist(lowering.input_lines(), lowering.lower(program.outputs))
+
+
+def tabulate(program: Program, lines: Sequence[int]) -> Netlist:
+    """The program as one table on the input `lines`, which must be all that it depends on."""
+    lowering = Lowering(program.graph, Arithmetic(Xag()))
+    network = Network(lowering.xag, lowering.input_lines(), lowering.lower(program.outputs))
+    cases = range(1 << len(lines))
+    variables = dict(zip(lines, truth_variables(len(lines)), strict=True))
+    values = [variables.get(line, 0) for line in range(program.input_width)]
+    columns = network.evaluate(values, (1 << len(cases)) - 1)
+    entries = [sum((bits >> case & 1) << i for i, bits in enumerate(columns)) for case in cases]
+    recorder = _Recorder(Xag())
+    inputs = [recorder.xag.input() for _ in values]
+    values_returned = (output.value for output in program.outputs)
+    recorder.xag.origin = next((v.origin for v in values_returned if isinstance(v, Word)), None)
+    outputs = recorder.table([inputs[line] for line in lines], entries, len(columns))
+    return recorder.netlist(inputs, outputs)
 
 
 def weight(row: Iterable[int]) -> int:
@@ -36,10 +44,22 @@ def weight(row: Iterable[int]) -> int:
 class _Recorder(Arithmetic):
     """To the graph, the result of a recorded cell is one more input."""
 
+    folds_residues = False  # dividing in place is narrower than summing residues first
+
     def __init__(self, xag: Xag) -> None:
         super().__init__(xag)
         self.producers: dict[int, Cell] = {}
         self._recorded: dict[tuple[object, ...], Bits] = {}
+
+    def netlist(self, inputs: Sequence[int], outputs: Sequence[int]) -> Netlist:
+        producers, origins = self.producers, self.xag.origins
+        for position, (node, operands) in enumerate(self.xag.operands.items()):
+            if operands:
+                kind = Kind.CHAIN if node in origins else Kind.XOR
+                producers[node] = Cell(kind, [operands], [node], origins.get(node))
+            if node in producers:
+                producers[node].position = position
+        return Netlist(inputs, outputs, producers)
 
     def _cell(
         self,
@@ -121,36 +141,20 @@ class _Recorder(Arithmetic):
 
     def table(self, index: Bits, entries: Sequence[int], width: int) -> Bits:
         index = index[: (len(entries) - 1).bit_length()]
-        known = moebius([entry % (1 << width) for entry in entries[: 1 << len(index)]])
-        words = moebius(known + [0] * ((1 << len(index)) - len(known)))
-        # Index the table by distinct nodes, which takes care of constants, NOTs and repeats.
-        nodes = list(dict.fromkeys(bit & -2 for bit in index if bit > 1))
-        places = [sum((bit & 1) << i for i, bit in enumerate(index))]
-        for node in nodes:
-            mask = sum((bit & -2 == node) << i for i, bit in enumerate(index))
+        # One literal stands for each node, which takes care of constant and repeated index bits.
+        firsts: dict[int, int] = {}
+        for bit in index:
+            firsts.setdefault(bit & -2, bit if bit > 1 else 0)
+        literals = [literal for literal in firsts.values() if literal]
+        places = [sum((bit ^ firsts[bit & -2]) << i for i, bit in enumerate(index))]
+        for literal in literals:
+            mask = sum((bit ^ literal < 2) << i for i, bit in enumerate(index))
             places += [place ^ mask for place in places]
-        coefficients = moebius([words[place] for place in places])
-        constants = coefficients[0]
-        polynomials = [
-            tuple(m for m, word in enumerate(coefficients) if m and word >> bit & 1)
-            for bit in range(width)
-        ]
-        nonlinear = {
-            terms: bit for bit, terms in enumerate(polynomials) if any(m & m - 1 for m in terms)
-        }
-        literals = {}
-        if nonlinear:
-            kept = list(enumerate(nonlinear.values()))
-            packed = (
-                sum(((words[p] ^ constants) >> bit & 1) << i for i, bit in kept) for p in places
-            )
-            outputs = self._cell(Kind.TABLE, [nodes], len(kept), entries=tuple(packed))
-            literals = dict(zip(nonlinear, outputs, strict=True))
-        return [
-            (literals.get(terms) or self.xag.xor_all(nodes[m.bit_length() - 1] for m in terms))
-            ^ (constants >> bit & 1)
-            for bit, terms in enumerate(polynomials)
-        ]
+        table = _split_table(tuple(entries[: 1 << len(index)]), width, len(index), tuple(places))
+        signals = [1, *literals]
+        if table.width:
+            signals += self._cell(Kind.TABLE, [literals], table.width, entries=table.entries)
+        return [self.xag.xor_all(signals[i] for i in terms) for terms in table.outputs]
 
     def divide(self, a: Bits, b: Bits, least_divisor: int) -> tuple[Bits, Bits]:
         """Non-restoring division, using r - b = ~(~r + b) so that every step is in place."""
@@ -166,3 +170,38 @@ class _Recorder(Arithmetic):
             quotient.append(subtract)
         correction = self.select(subtract, [0] * len(b), b)
         return quotient[::-1], self.sum([rest, correction], 0, len(b))
+
+
+class _SplitTable(NamedTuple):
+    """The distinct nonlinear columns of a table, and how to get every column from them.
+
+    Each of `outputs` lists signals to XOR: the constant 1, then the index bits, then the columns.
+    """
+
+    entries: tuple[int, ...]
+    width: int
+    outputs: list[list[int]]
+
+
+@lru_cache(maxsize=64)
+def _split_table(
+    entries: tuple[int, ...], width: int, size: int, places: tuple[int, ...]
+) -> _SplitTable:
+    """Split the table whose entry i is `entries[places[i]]`."""
+    known = moebius([entry % (1 << width) for entry in entries])
+    words = moebius(known + [0] * ((1 << size) - len(known)))
+    coefficients = moebius([words[place] for place in places])
+    nonlinear: dict[tuple[int, ...], int] = {}
+    outputs = []
+    for bit in range(width):
+        terms = tuple(m for m, word in enumerate(coefficients) if m and word >> bit & 1)
+        if any(m & m - 1 for m in terms):
+            signals = [len(places).bit_length() + nonlinear.setdefault(terms, len(nonlinear))]
+        else:
+            signals = [m.bit_length() for m in terms]
+        outputs.append(signals + [0] * (coefficients[0] >> bit & 1))
+    packed = [0] * len(places)
+    for column, terms in enumerate(nonlinear):
+        for monomial in terms:
+            packed[monomial] |= 1 << column
+    return _SplitTable(tuple(moebius(packed)), len(nonlinear), outputs)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import heapq
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
@@ -11,7 +12,7 @@ from qfunc._synthesis.narrow.lookups import Lookup
 from qfunc._synthesis.narrow.moves import Exposure, Moves, parity_step
 from qfunc._synthesis.narrow.netlist import Cell, Kind, Netlist
 from qfunc._synthesis.narrow.steps import Apply, Step, Wire
-from qfunc._synthesis.narrow.sums import Accumulator, choose_signs
+from qfunc._synthesis.narrow.sums import Accumulator, choose_first_row, multiplied_row
 from qfunc._synthesis.narrow.temporaries import Reach, find_temporaries, is_shared
 
 
@@ -26,8 +27,8 @@ class Style(NamedTuple):
 
     def nested(self) -> Style:
         """The style within a temporary, where every further level would double the cost again."""
-        depth, term_depth, shared_size = self.reach
-        return Style(Reach(min(depth, 1), term_depth // 4, shared_size), False, False)
+        depth, term_depth, _ = self.reach
+        return Style(Reach(min(depth, 1), term_depth // 4, 0), False, False)
 
 
 class Scheduler:
@@ -123,7 +124,7 @@ class Scheduler:
     def _nominate(self, cell: Cell) -> None:
         if cell.kind is not Kind.CHAIN and cell.kind is not Kind.CARRY:
             for node in cell.reads:
-                if self.uses[node] == 1 and node in self.where:
+                if node in self.where and (self.uses[node] == 1 or cell.kind is Kind.SUM):
                     heapq.heappush(self.candidates, (cell.position, cell.outputs[0]))
                     return
 
@@ -148,6 +149,8 @@ class Scheduler:
         elif cell.kind is Kind.SUM:
             rows = ([bit & -2 for bit in row if self._is_dying(bit)] for row in cell.rows)
             hosts = max(rows, key=len)
+            if (multiplied := self._multiplied_row(cell)) is not None:
+                hosts = [bit & -2 for bit in cell.rows[multiplied] if bit]
             if len(hosts) < len(cell.outputs) - (cell not in self.temporaries):
                 return False
         elif self._replaces_its_index(cell):
@@ -180,7 +183,7 @@ class Scheduler:
 
     def _erase_index(self, cell: Cell, results: Sequence[Wire]) -> None:
         inverse = sorted(range(len(cell.entries)), key=cell.entries.__getitem__)
-        index = [self._overwrite(node) for node in cell.reads]
+        index = [self._overwrite(bit) for bit in cell.rows[0]]
         lookup = Apply(Lookup(tuple(inverse), len(index), True), [*results, *index], cell.origin)
         self.steps.append(Step([lookup], index, takes=index).adjoint())
 
@@ -203,25 +206,31 @@ class Scheduler:
 
     def _store_sum(self, cell: Cell) -> None:
         rows = list(cell.rows)
-        first = self._first_row(cell)
-        wires = {} if first is None else self._start_total(rows.pop(first))
-        self.steps += Accumulator(cell, self.moves, wires).add_all(rows)
+        first = self._multiplied_row(cell)
+        if first is not None:
+            row = rows.pop(first)
+            wires = {position: self._overwrite(bit) for position, bit in enumerate(row) if bit}
+            total = Accumulator(cell, self.moves, wires)
+            rows = total.add_own_bits(row, rows)
+        else:
+            first = self._first_row(cell)
+            wires = {} if first is None else self._start_total(rows.pop(first))
+            total = Accumulator(cell, self.moves, wires)
+        total.add_all(rows)
+        self.steps += total.steps
         self._finish(cell, [wires[i] for i in range(len(wires))], self._retire(cell))
 
+    def _multiplied_row(self, cell: Cell) -> int | None:
+        if not self.style.erase:
+            return None
+        counts = Counter(cell.reads).items()
+        dying = {n: count for n, count in counts if self.uses[n] == count and n in self.where}
+        return multiplied_row(cell, dying)
+
     def _first_row(self, cell: Cell) -> int | None:
-        """The row that the others are added to, or None to start from the constant."""
-        width = len(cell.outputs)
-        scores = []
-        for row in cell.rows:
-            last_uses = [bit & -2 for bit in row if bit and self.uses[bit & -2] == 1]
-            scores.append(len(last_uses) + 2 * sum(node in self.where for node in last_uses))
-        best = max(scores)
-        # Of the rows that save about as many lines, prefer one that leaves no constant to add.
-        close = [i for i, score in enumerate(scores) if score >= best - 2][:3]
-        for i in close:
-            if not choose_signs([*cell.rows[:i], *cell.rows[i + 1 :]], cell.constant, width)[1]:
-                return i
-        return scores.index(best) if best > width else None
+        last_uses = [[b & -2 for b in row if b and self.uses[b & -2] == 1] for row in cell.rows]
+        dying = [sum(node in self.where for node in nodes) for nodes in last_uses]
+        return choose_first_row(cell, dying, [len(nodes) for nodes in last_uses])
 
     def _start_total(self, row: Sequence[int]) -> dict[int, Wire]:
         """Wires that hold the row and may be overwritten, by position."""
@@ -242,14 +251,16 @@ class Scheduler:
                 stored, nonlinear = self.moves.terms([bit & -2])
                 self.steps += self.moves.flip(wires[position], True, stored, nonlinear, bit & 1)
             elif bit:
-                wires[position] = self._overwrite(bit & -2)
-                self.steps += [parity_step(wires[position], (), 1)] * (bit & 1)
+                wires[position] = self._overwrite(bit)
         return wires
 
-    def _overwrite(self, node: int) -> Wire:
-        wire = self.where.pop(node)
+    def _overwrite(self, literal: int) -> Wire:
+        """Give up a node, and return its wire holding the literal."""
+        wire = self.where.pop(literal & -2)
         if self.eraser:
             self.eraser.forget(wire)
+        if literal & 1:
+            self.steps.append(parity_step(wire, (), 1))
         return wire
 
     def _retire(self, cell: Cell) -> list[int]:

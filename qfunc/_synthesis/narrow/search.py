@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain, islice
 
 from qfunc._logic import lower
 from qfunc._synthesis.circuit import Circuit
@@ -10,7 +11,7 @@ from qfunc._synthesis.narrow.assembly import assemble
 from qfunc._synthesis.narrow.emission import Tape
 from qfunc._synthesis.narrow.netlist import Netlist
 from qfunc._synthesis.narrow.plans import Plan
-from qfunc._synthesis.narrow.recording import record
+from qfunc._synthesis.narrow.recording import record, tabulate
 from qfunc._synthesis.narrow.scheduling import Style
 from qfunc._synthesis.narrow.temporaries import Reach
 from qfunc._words import Program
@@ -18,16 +19,18 @@ from qfunc._words import Program
 TOFFOLI_FACTOR = 8
 """Without a budget of qubits, this many times the Toffolis of the gates mode may be spent."""
 
+_CHEAPEST_STYLE = Style(Reach(0, 0, 0), erase=False, by_layers=False)
 _STYLES = (
     Style(Reach(2, 8, 64), erase=True, by_layers=True),
     Style(Reach(1, 8, 0), erase=False, by_layers=True),
-    Style(Reach(0, 0, 0), erase=False, by_layers=False),
+    _CHEAPEST_STYLE,
     Style(Reach(4, 16, 0), erase=True, by_layers=False),
     Style(Reach(1, 1, 0), erase=True, by_layers=False),
     Style(Reach(4, 16, 512), erase=False, by_layers=False),
 )
 # Small programs get every style; for a large one, the time goes on the first few.
 _CELL_BUDGET = 40_000
+_LARGEST_TABLE = 12
 
 
 def candidates(
@@ -40,45 +43,66 @@ def candidates(
     `TOFFOLI_FACTOR` times `baseline`, the Toffolis of the gates mode.
     """
     netlist = record(program)
-    plans = list(_plans(netlist))
+    plans = list(all_plans(program, netlist))
+    reserves = (
+        Plan(netlist, netlist.components(), style) for style in _STYLES[len(_styles(netlist)) :]
+    )
     if max_qubits is None:
         baseline = lower(program).count_ands() if baseline is None else baseline
-        tape = _narrowest(plans, TOFFOLI_FACTOR * baseline)
+        attempts = chain([plans], ([plan] for plan in reserves))
+        tape = next(filter(None, (_narrowest(some, baseline) for some in attempts)), None)
     else:
-        tape = _cheapest(plans, max_qubits + phase)
+        tape = _cheapest(plans, islice(reserves, 2), max_qubits + phase)
     return [assemble(tape, len(netlist.inputs), len(netlist.outputs), phase)] if tape else []
 
 
-def _plans(netlist: Netlist) -> Iterator[Plan]:
-    size = len(netlist.cone(netlist.outputs)) + 1
+def all_plans(program: Program, netlist: Netlist) -> Iterator[Plan]:
+    """The plans that are always tried."""
     groups = netlist.components()
-    for style in _STYLES[: max(_CELL_BUDGET // size, 1)]:
+    for style in _styles(netlist):
         yield Plan(netlist, groups, style)
-    outputs = len(netlist.outputs)
-    if len(groups) < outputs and outputs * size <= _CELL_BUDGET:
+    cells, outputs = netlist.cells, len(netlist.outputs)
+    separable = all(len(cell.outputs) == 1 for cell in cells)
+    if separable and len(groups) < outputs and outputs * len(cells) <= 2 * _CELL_BUDGET:
         yield Plan(netlist, [[position] for position in range(outputs)], _STYLES[0])
+    reads = [node for cell in cells for node in cell.reads]
+    used = {*reads, *(literal & -2 for literal in netlist.outputs)}
+    lines = [line for line, node in enumerate(netlist.inputs) if node in used]
+    # A table takes up to a Toffoli an entry, so a large one pays only against much arithmetic.
+    if len(lines) <= _LARGEST_TABLE and 1 << len(lines) <= 2 * TOFFOLI_FACTOR * len(reads):
+        table = tabulate(program, lines)
+        yield Plan(table, table.components(), _STYLES[0])
+
+
+def _styles(netlist: Netlist) -> Sequence[Style]:
+    return _STYLES[: max(_CELL_BUDGET // (len(netlist.cells) + 1), 1)]
 
 
 def _width_then_cost(tape: Tape) -> tuple[int, int]:
     return tape.qubits, tape.toffolis
 
 
-def _cheapest(plans: list[Plan], qubits: int) -> Tape:
+def _cheapest(plans: list[Plan], reserves: Iterable[Plan], qubits: int) -> Tape:
     narrowest = min((plan.fit(plan.least) for plan in plans), key=_width_then_cost)
     if narrowest.qubits > qubits:
         return narrowest
     ancillas = qubits - plans[0].inputs - plans[0].outputs
+    if ancillas > 2 * min(plan.least for plan in plans):
+        plans = [*plans, *reserves]
     tapes = [narrowest, *(plan.fit(ancillas) for plan in plans if plan.least <= ancillas)]
     return min(
         (tape for tape in tapes if tape.qubits <= qubits), key=lambda t: (t.toffolis, t.qubits)
     )
 
 
-def _narrowest(plans: list[Plan], toffolis: int) -> Tape | None:
+def _narrowest(plans: list[Plan], baseline: int) -> Tape | None:
+    toffolis = TOFFOLI_FACTOR * baseline
     found: list[Tape] = []
     for plan in sorted(plans, key=lambda plan: plan.least):
         # Widen in growing strides until the plan is cheap enough, then close in.
-        limit = min([2 * plan.most, *(tape.qubits - plan.inputs - plan.outputs for tape in found)])
+        limit = min(
+            [plan.most + baseline, *(tape.qubits - plan.inputs - plan.outputs for tape in found)]
+        )
         fails, works, stride = plan.least - 1, plan.least, 1
         while works < limit and plan.fit(works).toffolis > toffolis:
             fails, works, stride = works, min(works + stride, limit), 3 * stride

@@ -66,8 +66,6 @@ def find_temporaries(
                     held = claims.setdefault(operand, wanted)
                     if held is not wanted:
                         claims[operand] = _merged(held, wanted)
-                    if len(operand.outputs) > 1 and cell.is_conjunction and len(cell.reads) > 2:
-                        claims[operand] = _STORED
     return temporaries
 
 
@@ -81,11 +79,15 @@ def _claims(
     """Groups of operands, and what the cell wants of each. `own` is None if it is stored."""
     has_terms = cell.is_conjunction and len(cell.reads) > 2
     if has_terms or len(cell.rows) >= _MANY_ROWS:
-        depth = own.depth - 1 if own and own.in_term else reach.term_depth
+        if own:
+            depth = own.depth - 1 if own.in_term else reach.term_depth
+            return [(cell.reads, _Claim((cell, 0), depth, True))]
         groups: Sequence[Sequence[int]] = (
             [[node] for node in cell.reads] if has_terms else cell.rows
         )
-        return [(group, _Claim((cell, i), depth, True)) for i, group in enumerate(groups)]
+        return [
+            (group, _Claim((cell, i), reach.term_depth, True)) for i, group in enumerate(groups)
+        ]
     if own:
         return [(cell.reads, _Claim(own.scope, own.depth - 1, own.in_term) if cost else own)]
     if cell.kind is Kind.SUM:
