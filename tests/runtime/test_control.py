@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 
+from benchmarks import workloads
+from qfunc import oracle as compile_oracle
 from qruntime import (
     Gate,
     QCnot,
@@ -118,3 +120,17 @@ def test_gates_that_mirror_each_other_get_no_control():
     controlled = op.controlled(1)
     assert [gate.name for gate in controlled.gates() if 0 in gate.lines] == ["ccx"]
     assert_is(controlled, with_controls(op.matrix(), 1))
+
+
+@pytest.mark.parametrize(("name", "results"), [("add32", 32), ("crc32", 32), ("sat20", 1)])
+def test_compiled_oracles_pay_by_the_result_line(name, results):
+    op = compile_oracle(getattr(workloads, name)).op
+    assert op.controlled(1).cost().toffolis <= op.cost().toffolis + results
+
+
+def test_an_and_is_not_trusted_where_only_the_middle_clears_its_target():
+    copy, pair = Gate("cx", (0, 3)), (0, 1, 3)
+    same_as_copy = [Gate("ccx", pair), Gate("x", (1,)), Gate("ccx", pair), Gate("x", (1,))]
+    inner = [Gate("and", pair), Gate("cx", (3, 2)), Gate("unand", pair)]
+    op = staged(3, [([copy], [copy, *inner, *same_as_copy])])
+    assert_is(op.controlled(1), with_controls(gate_matrix("ccx"), 1))
