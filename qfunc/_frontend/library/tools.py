@@ -11,7 +11,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qfunc._frontend.library import prelude
-from qfunc._frontend.library.registry import FUNCTIONS, implements
+from qfunc._frontend.library.registry import FUNCTIONS, implements, method
 from qfunc._frontend.operations import (
     comparisons,
     constants,
@@ -22,10 +22,12 @@ from qfunc._frontend.operations import (
     sequences,
     subscripts,
 )
-from qfunc._frontend.state.values import Cached, Foreign, Native, Partial, Seq, flag, number
+from qfunc._frontend.state.values import DICTS, LISTS, SETS, Cached, Foreign, Native, Partial, Seq, flag, number
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
+
+_CONTAINERS = LISTS | DICTS | SETS | {tuple, bytes, str, range}
 
 for _module, _names in (
     (itertools, "accumulate batched chain compress count cycle dropwhile filterfalse islice"),
@@ -68,9 +70,19 @@ implements(operator.is_)(lambda vm, a, b, /: flag(comparisons.identical(vm, a, b
 implements(operator.is_not)(
     lambda vm, a, b, /: flag(vm.graph.not_(comparisons.identical(vm, a, b)))
 )
-implements(operator.contains)(lambda vm, a, b, /: flag(comparisons.contains(vm, a, b)))
-implements(operator.getitem)(lambda vm, a, b, /: subscripts.get(vm, a, b))
 implements(operator.setitem)(lambda vm, a, b, c, /: subscripts.store(vm, a, b, c))
+
+
+@implements(operator.getitem)
+@method(_CONTAINERS, "__getitem__")
+def _getitem(vm: Machine, container: Any, key: Any, /) -> Any:
+    return subscripts.get(vm, container, key)
+
+
+@implements(operator.contains)
+@method(_CONTAINERS, "__contains__")
+def _contains(vm: Machine, container: Any, item: Any, /) -> Any:
+    return flag(comparisons.contains(vm, container, item))
 
 
 def callable_object(vm: Machine, value: Any) -> Any:
