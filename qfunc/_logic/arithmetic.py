@@ -16,7 +16,7 @@ _PAIR_SEARCH_LIMIT = 8
 class Arithmetic:
     """Builds operations on unsigned rows of literals. A subclass may build them another way.
 
-    `fewest_ands` allows products that save ANDs but lose the schoolbook shape, which a SAT solver
+    `fewest_ands` allows products and remainders that lose the schoolbook shape, which a SAT solver
     and in-place synthesis do better with.
     """
 

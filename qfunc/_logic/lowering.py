@@ -128,7 +128,7 @@ class Lowering:
         a, b = word.args
         dividend, divisor = (self.bits(value, bounds(value)[1].bit_length()) for value in (a, b))
         if word.args not in self._divisions:
-            if word.op is Op.MOD and isinstance(b, int):
+            if word.op is Op.MOD and isinstance(b, int) and self.arithmetic.fewest_ands:
                 folded = fold_modulo(self.arithmetic, dividend, b)
                 if folded is not None:
                     return self.arithmetic.divide(folded, divisor, b)[1]
