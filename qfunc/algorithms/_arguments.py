@@ -1,0 +1,47 @@
+"""Checks on the algorithms' arguments."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+from qfunc._oracle import Oracle, as_oracle
+from qfunc._text import show
+from qruntime import Qop, _checks
+
+
+def integer(value: Any, name: str, least: int, most: int | None = None) -> int:
+    if isinstance(value, bool):
+        raise TypeError(f"{name} must be an integer, not bool")
+    number = _checks.integer(value, name)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {show(number)}")
+    if most is not None and number > most:
+        raise ValueError(f"{name} must be at most {show(most)}, not {show(number)}")
+    return number
+
+
+def probability(value: Any, name: str) -> float:
+    number = _checks.real(value, name)
+    if not 0 < number <= 1:
+        raise ValueError(f"{name} must be above 0 and at most 1, not {value}")
+    return number
+
+
+def operator(value: Any, name: str) -> Qop:
+    """A copy, so that a result's circuit does not change when the caller's operator does."""
+    if not isinstance(value, Qop):
+        hint = "; use its .op or .phase_op" if isinstance(value, Oracle) else ""
+        raise TypeError(f"{name} must be a Qop, not {type(value).__name__}{hint}")
+    return value.copy()
+
+
+def function(f: Callable[..., Any]) -> Oracle:
+    compiled = as_oracle(f)
+    if not input_width(compiled):
+        raise ValueError(f"`{compiled.__name__}` must have an argument with at least one bit")
+    return compiled
+
+
+def input_width(f: Oracle) -> int:
+    return f._interface.arguments.width
