@@ -1,0 +1,5 @@
+"""The `qfunc` command."""
+
+from qfunc._cli.running import main
+
+__all__ = ["main"]

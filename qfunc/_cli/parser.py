@@ -1,0 +1,191 @@
+"""The command line's grammar and help. Nothing here loads the compiler."""
+
+from __future__ import annotations
+
+import argparse
+import ast
+from typing import Any, NoReturn
+
+from qfunc._text import printable
+
+LIMITS = {
+    "max_iterations": "rounds of a loop whose end depends on the input",
+    "max_depth": "nested calls",
+    "max_width": "bits in one integer",
+    "max_steps": "steps of unrolling",
+    "max_toffolis": "Toffolis before optimisation",
+    "max_conflicts": "conflicts for one question to the SAT solver",
+}
+
+_TARGET = "file.py:function, a Python file with one oracle, or a DIMACS .cnf file"
+_EXIT_CODES = """\
+exit status:
+  0    done
+  1    the search found nothing, or verification found a mismatch
+  2    bad arguments, or a target that cannot be loaded
+  3    the compiler refuses the function or the formula
+  4    out of memory, a missing extra, or output that cannot be written
+  130  interrupted"""
+# For each command: what it does, and examples of its arguments.
+_COMMANDS = {
+    "cost": (
+        "count qubits, Toffolis, T gates and depth",
+        ["puzzle.py:factors", "puzzle.py --optimize qubits --json"],
+    ),
+    "profile": ("attribute Toffolis to source lines", ["puzzle.py:factors"]),
+    "verify": (
+        "run the circuit against Python",
+        ["puzzle.py:factors", "cipher.py:encrypt --samples 5000 --seed 7"],
+    ),
+    "search": (
+        "find a solution with Grover's search, on the simulator",
+        ["formula.cnf --seed 1", "puzzle.py --all", "hash.py:digest --equals 0x2a"],
+    ),
+    "export": (
+        "write the circuit as OpenQASM",
+        ["puzzle.py -o oracle.qasm", "formula.cnf --phase --format qasm2 --clifford-t"],
+    ),
+    "draw": ("draw the circuit as text, SVG or PNG", ["puzzle.py", "puzzle.py -o oracle.svg"]),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        layout = argparse.RawDescriptionHelpFormatter
+        super().__init__(formatter_class=layout, allow_abbrev=False, **options)
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: error: {printable(message)}\nsee `{self.prog} --help`\n")
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: Any, **__: Any) -> None:
+        from importlib import metadata
+
+        try:
+            print(f"qfunc {metadata.version('qfunc-oracles')}")
+        except metadata.PackageNotFoundError:
+            print("qfunc, run from a source tree")
+        parser.exit()
+
+
+def build_parser() -> argparse.ArgumentParser:
+    first_examples = [f"{name} {examples[0]}" for name, (_, examples) in _COMMANDS.items()]
+    parser = _Parser(
+        prog="qfunc",
+        usage="qfunc COMMAND TARGET [options]",
+        description="Compile a Python function or a CNF formula to a quantum oracle.\n\n"
+        f"TARGET is {_TARGET}.\n"
+        "`qfunc COMMAND --help` lists the options.",
+        epilog=_epilog(first_examples),
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+    chooser = parser.add_subparsers(
+        dest="command", metavar="COMMAND", title="commands", prog="qfunc"
+    )
+    commands = {
+        name: chooser.add_parser(
+            name,
+            usage=f"qfunc {name} TARGET [options]",
+            help=summary,
+            description=f"{summary[0].upper()}{summary[1:]}.",
+            epilog=_epilog([f"{name} {example}" for example in examples]),
+        )
+        for name, (summary, examples) in _COMMANDS.items()
+    }
+    for name in "cost", "profile", "export", "draw":
+        commands[name].add_argument(
+            "--phase", action="store_true", help="use the phase oracle in place of U_f"
+        )
+    _add_verify(commands["verify"])
+    _add_search(commands["search"])
+    _add_export(commands["export"])
+    _add_draw(commands["draw"])
+    for command in commands.values():
+        _add_shared(command)
+    return parser
+
+
+def _add_verify(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--exhaustive", action="store_true", help="try every input, even past 20 bits")
+    add("--samples", type=int, metavar="N", help="random inputs to try (default: 1000)")
+
+
+def _add_search(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("--equals", type=_literal, metavar="VALUE", help="find arguments that give this result")
+    goal = command.add_mutually_exclusive_group().add_argument
+    goal("--solutions", type=int, metavar="N", help="how many there are, which saves oracle calls")
+    goal("--all", action="store_true", help="find every solution")
+    goal("--minimum", action="store_true", help="find arguments that give the least result")
+    goal("--maximum", action="store_true", help="find arguments that give the greatest result")
+    add(
+        "--miss-probability",
+        type=float,
+        metavar="P",
+        help="the allowed chance of overlooking a solution (default: 1e-6)",
+    )
+
+
+def _add_export(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("-o", "--output", metavar="FILE", help="write here, whole or not at all (default: stdout)")
+    add("--format", choices=["qasm3", "qasm2"], default="qasm3", help="(default: qasm3)")
+    add("--clifford-t", action="store_true", help="use only Clifford and T gates")
+    add("--dynamic", action="store_true", help="uncompute by measurement")
+
+
+def _add_draw(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("-o", "--output", metavar="FILE", help="a .txt, .svg or .png file (default: stdout)")
+    add("--format", choices=["text", "svg", "png"], help="(default: by FILE's suffix, or text)")
+    add("--fold", type=int, metavar="N", help="characters in a row (default: the terminal's)")
+    add("--full", action="store_true", help="draw every gate, however large the circuit")
+
+
+def _add_shared(command: argparse.ArgumentParser) -> None:
+    add = command.add_argument
+    add("target", metavar="TARGET", help=_TARGET)
+    add("--json", action="store_true", help="print one JSON object, for an error too")
+    add("--seed", type=int, metavar="N", help="fix the random choices of search and verify")
+    add("--traceback", action="store_true", help="show the Python traceback of an error")
+
+    add = command.add_argument_group("compile options, which override the decorator's").add_argument
+    add("--optimize", choices=["gates", "qubits"], help="what to use least of")
+    add("--max-qubits", type=int, metavar="N", help="the fewest Toffolis within N qubits")
+    add(
+        "--bind",
+        type=_binding,
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="fix a parameter to a Python literal; may be repeated",
+    )
+    add("--on-error", type=_literal, metavar="VALUE", help="the result where the function raises")
+    for name, meaning in LIMITS.items():
+        add(f"--{name.replace('_', '-')}", type=int, metavar="N", help=f"the most {meaning}")
+
+
+def _epilog(examples: list[str]) -> str:
+    listed = "".join(f"  qfunc {example}\n" for example in examples)
+    return f"examples:\n{listed}\n{_EXIT_CODES}"
+
+
+def _literal(text: str) -> object:
+    try:
+        value = ast.literal_eval(text.strip())
+    except (ValueError, TypeError, SyntaxError, MemoryError, RecursionError):
+        value = None
+    if value is None:
+        raise argparse.ArgumentTypeError(
+            f"must be a Python literal such as 42, True, [1, 2] or b'abc', not {text!r}"
+        )
+    return value
+
+
+def _binding(text: str) -> tuple[str, object]:
+    name, separator, value = text.partition("=")
+    if not separator or not name.isidentifier():
+        raise argparse.ArgumentTypeError(f"must be NAME=VALUE, not {text!r}")
+    return name, _literal(value)

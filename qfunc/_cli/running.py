@@ -1,0 +1,95 @@
+"""From the arguments to an exit status: run one command, and report how it went."""
+
+from __future__ import annotations
+
+import argparse
+import io
+import json
+import os
+import sys
+import traceback
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from qfunc._cli.outcome import Outcome, Status, UsageError, jsonable
+from qfunc._cli.parser import build_parser
+from qfunc._errors import CompileError, VerificationError
+from qfunc._text import printable
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    parser = build_parser()
+    options = parser.parse_args(argv)
+    if options.command is None:
+        parser.print_help(sys.stderr)
+        return Status.USAGE
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    try:
+        outcome = _attempt(options)
+        if options.json:
+            print(json.dumps(jsonable(outcome.data)))
+        elif outcome.text:
+            print(outcome.text.removesuffix("\n"))
+        sys.stdout.flush()
+        return outcome.status
+    except KeyboardInterrupt:
+        _say("interrupted")
+        return Status.INTERRUPTED
+    except OSError as error:
+        # Python flushes once more as it exits, which must not fail again.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if isinstance(error, BrokenPipeError):
+            return Status.BROKEN_PIPE
+        _say(f"error: cannot write the output: {error.strerror}")
+        return Status.ENVIRONMENT
+
+
+def _attempt(options: argparse.Namespace) -> Outcome:
+    try:
+        from qfunc._cli.commands import run
+
+        with warnings.catch_warnings():
+            warnings.showwarning = _show_warning
+            return run(options)
+    except BrokenPipeError:
+        raise
+    except Exception as error:
+        status, kind, message = _classify(error)
+        if options.traceback or status is Status.BUG:
+            traceback.print_exception(error)
+        _say(f"error: {message}")
+        details: dict[str, Any] = {"kind": kind, "message": message}
+        if isinstance(error, CompileError):
+            details |= {"filename": error.filename, "lineno": error.lineno}
+        if isinstance(error, CompileError | VerificationError):
+            details["witness"] = error.witness
+        return Outcome("", {"ok": False, "error": details}, status)
+
+
+def _classify(error: Exception) -> tuple[Status, str, str]:
+    match error:
+        case CompileError():
+            return Status.REFUSED, "refused", str(error)
+        case VerificationError():
+            return Status.NEGATIVE, "mismatch", str(error)
+        # The library checks its arguments, and raises these for a bad option.
+        case UsageError() | TypeError() | ValueError():
+            return Status.USAGE, "usage", str(error)
+        case MemoryError():
+            return Status.ENVIRONMENT, "memory", str(error) or "out of memory"
+        case ModuleNotFoundError():
+            return Status.ENVIRONMENT, "missing", str(error)
+        case OSError():
+            place = f"{error.filename}: " if error.filename else ""
+            return Status.ENVIRONMENT, "output", f"{place}{error.strerror or error}"
+    return Status.BUG, "bug", "qfunc itself failed; please report the traceback above"
+
+
+def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+    _say(f"warning: {message}")
+
+
+def _say(message: str) -> None:
+    print("qfunc:", "\n".join(map(printable, message.split("\n"))), file=sys.stderr)
