@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
+from qfunc._collector import collector_paused
 from qfunc._errors import CompileError, Diagnostic, Span
 from qfunc._frontend import translate
 from qfunc._oracle.interface import Interface
@@ -47,7 +48,7 @@ class Compilation:
 
     @classmethod
     def of_formula(cls, interface: Interface, options: Options, formula: Formula) -> Compilation:
-        with refusals(interface):
+        with refusals(interface), collector_paused():
             program = formula.program()
             graph = new_graph(options.limits)
             if interface.bound:

@@ -211,6 +211,9 @@ class Oracle(OracleCallee):
         """The result for a tuple such as `decode` gives, whatever the kinds of the parameters."""
         return self._interface.apply(copy.deepcopy(args))
 
+    def _type_of(self, parameter: str) -> Type | None:
+        return self._interface.known_type(parameter)
+
     @property
     def _parameters(self) -> dict[str, Type]:
         return self._interface.parameters

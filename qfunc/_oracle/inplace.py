@@ -5,8 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from qruntime._assembly import assemble, hide_lines
-
 from qfunc._errors import CompileError, Diagnostic
 from qfunc._logic import Prover, Undecided
 from qfunc._oracle.compilation import Compilation, refusals
@@ -16,6 +14,7 @@ from qfunc._text import show
 from qfunc._types import SequenceType, Type
 from qfunc._words import Graph, Output, Value
 from qruntime import Qop
+from qruntime._assembly import assemble, hide_lines
 from qruntime._block import Block
 from qruntime._gates import Gate
 

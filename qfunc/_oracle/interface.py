@@ -77,9 +77,9 @@ class Interface:
 
     def __str__(self) -> str:
         """The signature, as far as it is known. This never fails, and compiles nothing."""
-        named = [(p.name, self._known_type(p.name)) for p in _named(self.free_signature)]
+        named = [(p.name, self.known_type(p.name)) for p in _named(self.free_signature)]
         listed = ", ".join(f"{name}: {declared}" if declared else name for name, declared in named)
-        returns = self._known_type(_RETURN)
+        returns = self.known_type(_RETURN)
         arrow = f" -> {returns}" if returns else ""
         return printable(f"{self.name}({shorten(listed, _LONGEST_SIGNATURE)}){arrow}")
 
@@ -213,14 +213,14 @@ class Interface:
     def _call_by_name(self, given: Mapping[str, Any]) -> Any:
         values = {**given, **self.bound}
         for name, parameter in self.signature.parameters.items():
-            if declared := self._known_type(name):
+            if declared := self.known_type(name):
                 values[name] = declared.fresh(values.get(name, parameter.default))
             elif parameter.kind is Parameter.POSITIONAL_ONLY:
                 values.setdefault(name, parameter.default)
         call = inspect.BoundArguments(self.signature, values)
         return self._run(call.args, call.kwargs)
 
-    def _known_type(self, name: str) -> Type | None:
+    def known_type(self, name: str) -> Type | None:
         try:
             return self._read(name) if name in self.declared else None
         except CompileError:

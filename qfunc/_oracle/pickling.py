@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import io
+import marshal
 import pickle
 import sys
-from types import FunctionType
+from types import CodeType, FunctionType
 from typing import Any
 
 import cloudpickle
@@ -25,6 +26,9 @@ class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         if isinstance(value, Oracle):
             # The state is set afterwards, since a recursive function refers back to its oracle.
             return object.__new__, (Oracle,), vars(value) | {"_compilation": None}
+        if isinstance(value, CodeType):
+            # cloudpickle drops the file name, without which the copy could not be compiled.
+            return marshal.loads, (marshal.dumps(value),)
         if isinstance(value, FunctionType) and source.SOURCE_KEY in value.__globals__:
             self.texts.add(value.__globals__[source.SOURCE_KEY])
         return super().reducer_override(value)

@@ -1,0 +1,269 @@
+"""A Hypothesis strategy for whole programs, all of which end on every input."""
+
+from dataclasses import dataclass, replace
+
+from hypothesis import strategies as st
+
+from tests.fuzz.expressions import PRELUDE, Expressions, Scope
+
+# At most seven input bits, so that every input can be tried.
+SIGNATURES = [
+    {"a": "UInt[3]", "b": "Int[3]"},
+    {"a": "Int[4]"},
+    {"a": "UInt[5]"},
+    {"a": "Int[2]", "b": "UInt[2]", "c": "bool"},
+    {"a": "Int[3]", "b": "Int[3]"},
+    {"a": "UInt[4]", "b": "UInt[3]"},
+    {"xs": "Array[UInt[2], 2]", "a": "Int[2]"},
+    {"a": "bool", "xs": "Array[Int[2], 3]"},
+    {"xs": "Array[bool, 3]", "a": "UInt[3]"},
+    {"a": "Int[1]", "b": "UInt[1]", "c": "Int[4]"},
+]
+# A return annotation, the template of a returned value, and a value for `on_error`.
+RESULTS = [
+    (" -> UInt[4]", "{total}", 9),
+    (" -> bool", "{total} % 3 == 1", True),
+    (" -> Int[5]", "{total}", -7),
+    ("", "{total}", -1),
+    (" -> bool", "{total} & 2", False),
+    ("", "{total} {cmp} {n}", False),
+    (" -> tuple[Int[3], bool]", "({total}, {c})", (3, True)),
+    (" -> Array[UInt[3], 2]", "[{n}, {total}]", [1, 6]),
+    ("", "({n}, {total})", (0, -5)),
+]
+EXCEPTIONS = ["ZeroDivisionError", "IndexError", "ValueError", "LookupError", "AssertionError"]
+MOST_STATEMENTS = 7
+CHOICES = 300
+
+
+@dataclass(frozen=True)
+class Program:
+    """The function under test is `f`. It takes `fallback` as its `on_error` if it can raise."""
+
+    body: str
+    fallback: object
+    starts_with_fallback: bool
+    slack: int  # how far `max_qubits` lies from the narrowest circuit to the widest, in quarters
+
+    @property
+    def text(self):
+        return PRELUDE + self.body
+
+
+def indented(lines):
+    return [f"    {line}" for line in lines]
+
+
+class Statements(Expressions):
+    def __init__(self, below):
+        super().__init__(below)
+        self.budget = 0
+        self.result = "{n}"
+
+    def program(self):
+        lines, helpers = [], ()
+        for _ in range(self.pick([0, 0, 1, 1, 2])):
+            helper, definition = self.helper(Scope(helpers=helpers))
+            helpers += (helper,)
+            lines += definition
+        signature = self.pick(SIGNATURES)
+        annotation, self.result, fallback = self.pick(RESULTS)
+        numbers = tuple(name for name in signature if name != "xs")
+        scope = Scope(numbers, ("xs",) * ("xs" in signature), helpers)
+        parameters = ", ".join(f"{name}: {kind}" for name, kind in signature.items())
+        self.budget = MOST_STATEMENTS
+        body, scope = self.block(scope, 3, 1 + self.below(4))
+        if self.rarely(25):  # some inputs may fall off the end
+            body += [f"if {self.condition(scope, 1)}:", *indented([self.returned(scope)])]
+        else:
+            body.append(self.returned(scope, everything=True))
+        lines += [f"def f({parameters}){annotation}:", *indented(body)]
+        return Program("\n".join([*lines, ""]), fallback, self.rarely(4), self.below(4))
+
+    def helper(self, outer):
+        name, p, q = (self.new_name(stem) for stem in "hpq")
+        outer = replace(outer, in_loop=False, may_grow=False)
+        # The names of an enclosing function can be read, but assigning would make them local.
+        outer = replace(outer, fixed=frozenset(outer.numbers))
+        scope = outer.with_number(p)
+        match self.below(4):
+            case 0:
+                header, kinds, scope = f"{p}, {q}=2", ("{n}",), scope.with_number(q)
+            case 1:
+                header, kinds, scope = f"{p}, *, {q}", ("{n}", q + "={n}"), scope.with_number(q)
+            case 2:
+                header, kinds = f"{q}, {p}", ("{l}", "{n}")
+                scope = replace(scope, lists=(q, *scope.lists))
+            case _:
+                scope = replace(scope.with_number(q), may_bind=False)
+                step = self.fill("{name}({p} - 1, {n} % 8)", scope, 1, name=name, p=p)
+                body = [f"if {p} <= 0:", f"    return {q}", f"return {step} + 1"]
+                return (name, ("{s}", "{n}")), [f"def {name}({p}, {q}):", *indented(body)]
+        saved = self.budget, self.result
+        self.budget, self.result = 3, "{n}"
+        body, scope = self.block(scope, 1, self.below(3))
+        body.append(self.fill("return {n} + {last}", scope, 1, last=scope.numbers[0]))
+        self.budget, self.result = saved
+        return (name, kinds), [f"def {name}({header}):", *indented(body)]
+
+    def returned(self, scope, everything=False):
+        """The last `return` uses every variable, so that no statement is dead."""
+        terms = [self.number(scope, 1)]
+        if everything:
+            terms += scope.numbers
+            terms += [f"sum({name}[::2]) - sum({name}[1::2])" for name in scope.lists]
+        total = terms[0] + "".join(f" {self.pick('+^-')} {term}" for term in terms[1:])
+        return "return " + self.fill(self.result, scope, 1, total=f"({total})")
+
+    def block(self, scope, depth, length):
+        lines = []
+        for _ in range(length):
+            self.budget -= 1
+            options = [self.assignment] * 3 + [self.list_statement] * 2
+            if depth > 0 and self.budget > 0:
+                options += [self.branch] * 3 + [self.exit, self.exit, self.for_loop, self.for_loop]
+                options += [self.while_loop, self.attempt, self.match, self.closure]
+            elif scope.in_loop:
+                options.append(self.exit)
+            more, scope = self.pick(options)(scope, depth - 1)
+            lines += more
+        return lines, scope
+
+    def suite(self, header, scope, depth):
+        return [header, *indented(self.block(scope, depth, 1 + self.below(2))[0])]
+
+    def value(self, scope, depth=2):
+        """Kept small, since a loop would otherwise double its width in each round."""
+        template = self.pick(["{n} % 8", "{n} % 7 - 3", "{n} & 15"])
+        return self.fill(template if scope.in_loop or self.rarely(3) else "{n}", scope, depth)
+
+    def assignment(self, scope, depth):
+        names = scope.assignable()
+        is_nested = depth < 2
+        if not names or self.below(8 if is_nested else 2) == 0:
+            name = self.new_name("v")
+            return [f"{name} = {self.value(scope)}"], scope.with_number(name)
+        v, w = self.pick(names), self.pick(names)
+        templates = [
+            *("{v} = {value}", "{v} += {value}", "{v} ^= {value}", "{v} -= {value}"),
+            *("{v}, {w} = {w}, {value}", "{v} >>= 1", "{v} //= {d}", "{v} = {w} = {value}"),
+            *("{v} |= {value}", "{v}, *_ = {l}", "{v}, {w} = divmod({value}, 3)"),
+        ]
+        return [self.fill(self.pick(templates), scope, 0, v=v, w=w, value=self.value(scope))], scope
+
+    def list_statement(self, scope, depth):
+        if not scope.lists or self.rarely(4):
+            name = self.new_name("ys")
+            line = f"{name} = {self.sequence(scope, 2)}"
+            return [line], replace(scope, lists=(name, *scope.lists))
+        templates = [
+            *("{xs}[{i}] = {value}", "{xs}[{i}] += {value}", "{xs}[0] = {value}", "{xs}.sort()"),
+            *("{xs}[{i}], {xs}[-1] = {xs}[-1], {xs}[{i}]", "{xs}.reverse()", "{xs}[{i}] ^= 1"),
+        ]
+        if scope.may_grow:
+            templates += [
+                *("{xs}.append({value})", "{xs}.pop()", "{xs} += [{value}]", "{xs} = {l}"),
+                *("{xs}.insert({i}, {value})", "{xs}[:1] = [{value}, 2]", "del {xs}[{i}]"),
+            ]
+        given = {"xs": self.pick(scope.lists), "value": self.value(scope, 1)}
+        return [self.fill(self.pick(templates), scope, 1, **given)], scope
+
+    def branch(self, scope, depth):
+        test = self.fill(self.pick(["{c}", "{c}", "{n}", "{l}"]), scope, 1)
+        lines = self.suite(f"if {test}:", scope, depth)
+        if self.rarely(4):
+            lines += self.suite(f"elif {self.condition(scope, 1)}:", scope, depth)
+        if self.rarely(2):
+            lines += self.suite("else:", scope, depth)
+        elif self.rarely(8):  # a variable that only some inputs bind
+            name = self.new_name("v")
+            return [*lines, f"    {name} = {self.value(scope, 1)}"], scope.with_number(name)
+        return lines, scope
+
+    def exit(self, scope, depth):
+        test = self.condition(scope, 1)
+        kinds = ["break", "continue"] * 2 * scope.in_loop + ["return"] * 3 + ["raise", "assert"]
+        match kind := self.pick(kinds):
+            case "assert":
+                return [f"assert {test} or {self.condition(scope, 0)}"], scope
+            case "raise":
+                kind = f"raise {self.pick(EXCEPTIONS)}"
+            case "return":
+                kind = self.returned(scope)
+        return [f"if {test}:", f"    {kind}"], scope
+
+    def for_loop(self, scope, depth):
+        name = self.new_name("i")
+        templates = ["{i} in range(2)", "{i} in range({s})", "{i} in ({n}, {k})"]
+        templates += ["{i} in range({s}, 0, -1)", "{i} in {l}", "_, {i} in enumerate({l})"]
+        template = self.pick(templates)
+        may_grow = scope.may_grow and "{l}" not in template
+        inner = scope.with_number(name, in_loop=True, may_grow=may_grow)
+        lines = self.suite(f"for {self.fill(template, scope, 1, i=name)}:", inner, depth)
+        return lines + self.loop_else(scope, depth), scope
+
+    def while_loop(self, scope, depth):
+        n = self.new_name("n")
+        start, test, step = self.pick(
+            [
+                ("{n} & 7", n, f"{n} >>= 1"),
+                ("0", f"{n} < 2 and {{c}}", f"{n} += 1"),
+                ("{n} & 7", f"{n} > 0", f"{n} &= {n} - 1"),
+                ("{n} % 5", "True", f"if ({n} := {n} - 2) < 0: break"),
+            ]
+        )
+        after = scope.with_number(n, fixed=scope.fixed | {n})
+        first = f"{n} = {self.fill(start, scope, 1)}"
+        header = f"while {self.fill(test, after, 1)}:"
+        header, *body = self.suite(header, replace(after, in_loop=True), depth)
+        return [first, header, f"    {step}", *body, *self.loop_else(after, depth)], after
+
+    def loop_else(self, scope, depth):
+        return self.suite("else:", scope, depth) if self.rarely(5) else []
+
+    def attempt(self, scope, depth):
+        lines = self.suite("try:", scope, depth)
+        risky = self.pick(["{n} // {n}", "TABLE[{n} * 3]", "{l}[{n}]", "3 >> {n}", "PRICES[{n}]"])
+        target = self.pick(scope.assignable() or ["_"])
+        lines.append(f"    {target} = {self.fill(risky, scope, 0)}")
+        handlers = ["Exception", "(ArithmeticError, LookupError)", *EXCEPTIONS]
+        lines += self.suite(f"except {self.pick(handlers)}:", scope, depth)
+        for clause in "except ValueError:", "else:", "finally:":
+            if self.rarely(5):
+                lines += self.suite(clause, scope, 0)
+        return lines, scope
+
+    def match(self, scope, depth):
+        name = self.new_name("m")
+        subject, patterns = self.pick(
+            [
+                ("{n}", ["0", "1 | -1 | 3", f"{name} if {name} > 2"]),
+                ("{n}, {n}", ["(0, _)", f"({name}, 1 | 2)", "_"]),
+                ("{l}", ["[]", "[1, *_]", f"[*_, {name}]"]),
+            ]
+        )
+        cases = []
+        for pattern in patterns[self.below(2) :]:
+            inner = scope.with_number(name) if name in pattern else scope
+            cases += [f"case {pattern}:", *indented(self.block(inner, depth, 1)[0])]
+        return [f"match {self.fill(subject, scope, 1)}:", *indented(cases)], scope
+
+    def closure(self, scope, depth):
+        helper, lines = self.helper(scope)
+        if scope.assignable() and self.rarely(2):
+            shared = self.pick(scope.assignable())
+            lines[1:1] = indented([f"nonlocal {shared}", f"{shared} ^= 1"])
+        scope = replace(scope, helpers=(helper, *scope.helpers))
+        name = self.new_name("v")
+        call = self.fill(f"{helper[0]}({', '.join(helper[1])})", scope, 1)
+        return [*lines, f"{name} = {call} % 16"], scope.with_number(name)
+
+
+def from_choices(choices):
+    remaining = iter(choices)
+    return Statements(lambda n: next(remaining, 0) % n).program()
+
+
+def programs():
+    """One draw holds all the choices: a draw for each costs as much as compiling the program."""
+    return st.binary(min_size=CHOICES, max_size=CHOICES).map(from_choices)
