@@ -16,7 +16,7 @@ _Cut: TypeAlias = frozenset[int]
 
 
 class Replacement(NamedTuple):
-    """Another way to build a node, from earlier `leaves`."""
+    """Another way to build a node, from earlier `leaves`; 0 stands for one that is not read."""
 
     leaves: Sequence[int]
     build: Callable[[Xag, Sequence[int]], int]
@@ -34,7 +34,13 @@ def rebuild(network: Network, replacements: Mapping[int, Replacement]) -> Networ
     """The network with the replacements made, in a new graph."""
     old, new = network.xag, Xag()
     image = {0: 0} | {node: new.input() for node in network.inputs}
-    for node in old.cone(network.outputs):
+    # A dead node must stay out, or it could become the definition of a live XOR with its signature.
+    live = {output & -2 for output in network.outputs}
+    for node, operands in reversed(old.operands.items()):
+        if node in live:
+            parts = replacements[node].leaves if node in replacements else operands
+            live.update(part & -2 for part in parts)
+    for node in filter(live.__contains__, old.operands):
         new.origin = old.origins.get(node, new.origin)
         if node in replacements:
             leaves, build = replacements[node]
@@ -147,4 +153,6 @@ class _Rewriter:
             if not self.uses[operand]:
                 pending += self.parts(operand)[0]
         self.replaced[node] = read, len(recipe.steps)
-        self.replacements[node] = Replacement(leaves, recipe.build)
+        self.replacements[node] = Replacement(
+            [leaf if leaf in read else 0 for leaf in leaves], recipe.build
+        )

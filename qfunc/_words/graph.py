@@ -6,7 +6,8 @@ from collections.abc import Sequence
 
 from qfunc._words import ranges
 from qfunc._words.evaluation import signed as read_signed
-from qfunc._words.nodes import Op, Origin, TooLarge, Value, Word, bounds, is_boolean
+from qfunc._words.nodes import Op, Origin, TooLarge, Value, Word, bounds, is_boolean, unassumed
+from qfunc._words.selects import cheaper_select
 
 MAX_WIDTH = 1 << 16
 MAX_TOFFOLIS = 4_000_000
@@ -99,16 +100,16 @@ class Graph:
     def _signed_divmod(self, a: Value, b: Value) -> tuple[Value, Value]:
         """Negate both if b < 0; then for a < 0, a // b is ~(~a // b) and a % b is b + ~(~a % b)."""
         flip = self.lt(b, 0)
-        a, b = self._negated_if(flip, a), self._negated_if(flip, b)
+        a, b = self.negate_if(flip, a), self.negate_if(flip, b)
         b = self.assume(b, 0, bounds(b)[1])
         lo, hi = bounds(a)
         sign = self.shr(a, ranges.width_of(lo, hi))
         magnitude = self.assume(self.xor(a, sign), 0, max(~lo, hi))
         quotient = self.xor(self.floordiv(magnitude, b), sign)
         rest = self.add(self.xor(self.mod(magnitude, b), sign), self.and_(b, sign))
-        return quotient, self._negated_if(flip, self.assume(rest, 0, bounds(b)[1]))
+        return quotient, self.negate_if(flip, self.assume(rest, 0, bounds(b)[1]))
 
-    def _negated_if(self, condition: Value, a: Value) -> Value:
+    def negate_if(self, condition: Value, a: Value) -> Value:
         if isinstance(condition, int):
             return self.sub(0, a) if condition else a
         lo, hi = bounds(a)
@@ -246,40 +247,9 @@ class Graph:
             if isinstance(a, int):
                 return self.or_(condition, b) if a else self.and_(self.not_(condition), b)
         lo, hi = ranges.union(bounds(a), bounds(b))
-        update = self._conditional_update(condition, True, a, b)
-        if update is None:
-            update = self._conditional_update(condition, False, b, a)
-        if update is not None:
-            return self.assume(update, lo, hi)
+        if (cheaper := cheaper_select(self, condition, a, b)) is not None:
+            return self.assume(cheaper, lo, hi)
         return self._node(Op.SELECT, (condition, a, b), lo, hi)
-
-    def _conditional_update(
-        self, condition: Word, when: bool, new: Value, old: Value
-    ) -> Value | None:
-        """Turn `old + step if c else old` into `old + (step if c else 0)`.
-
-        A constant step then needs no multiplexer, and a run of such updates is one sum. An update
-        that is older than the condition is probably used elsewhere too, so it stays as it is.
-        """
-        if isinstance(new, int) or isinstance(old, int) or new.serial < condition.serial:
-            return None
-        mask: Value = -1
-        if new.op is Op.AND and isinstance(new.args[1], int) and isinstance(new.args[0], Word):
-            if old.lo < 0 or ~new.args[1] & ((1 << old.width) - 1):
-                return None
-            mask, new = new.args[1], new.args[0]
-        if new.op not in (Op.ADD, Op.SUB, Op.XOR):
-            return None
-        start, step = new.args
-        if new.op is not Op.SUB and _unassumed(step) is _unassumed(old):
-            start, step = step, start
-        if _unassumed(start) is not _unassumed(old):
-            return None
-        if new.op is Op.SUB and isinstance(step, Word) and step.width >= old.width - 1:
-            return None  # such a subtraction usually shares its carries with the condition
-        step = self.select(condition, step, 0) if when else self.select(condition, 0, step)
-        apply = {Op.ADD: self.add, Op.SUB: self.sub, Op.XOR: self.xor}[new.op]
-        return self.and_(apply(_unassumed(old), step), mask)
 
     def table(self, index: Value, entries: Sequence[int]) -> Value:
         """`entries[index]`; unspecified unless 0 <= index < len(entries)."""
@@ -299,7 +269,7 @@ class Graph:
         lo, hi = max(lo, a.lo), min(hi, a.hi)
         if lo > hi:
             return a.lo
-        return self._node(Op.ASSUME, (_unassumed(a), lo, hi), lo, hi)
+        return self._node(Op.ASSUME, (unassumed(a), lo, hi), lo, hi)
 
     def _node(self, op: Op, args: tuple[Value, ...], lo: int, hi: int) -> Value:
         if lo == hi:
@@ -335,10 +305,6 @@ def _is_negation(a: Word, b: Word) -> bool:
 
 def _entries(table: Word) -> list[int]:
     return [entry for entry in table.args[1:] if isinstance(entry, int)]
-
-
-def _unassumed(value: Value) -> Value:
-    return value.args[0] if isinstance(value, Word) and value.op is Op.ASSUME else value
 
 
 def _given(condition: Word, truth: int, value: Value) -> Value:

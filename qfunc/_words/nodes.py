@@ -97,6 +97,10 @@ def is_boolean(value: Value) -> bool:
     return value.lo == 0 and value.hi == 1 if isinstance(value, Word) else 0 <= value <= 1
 
 
+def unassumed(value: Value) -> Value:
+    return value.args[0] if isinstance(value, Word) and value.op is Op.ASSUME else value
+
+
 def reachable(roots: Iterable[Value], stop: Container[Word] = ()) -> list[Word]:
     """The words that `roots` depend on, operands first, not looking behind those in `stop`."""
     seen = {root for root in roots if isinstance(root, Word)}

@@ -17,7 +17,20 @@ BINARY = {
     "lt": operator.lt,
     "eq": operator.eq,
 }
-KINDS = [*BINARY, *BINARY, "div", "shift", "wrap", "select", "update", "table", "assume", "not"]
+KINDS = [
+    *BINARY,
+    *BINARY,
+    "div",
+    "shift",
+    "wrap",
+    "select",
+    "update",
+    "either",
+    "extreme",
+    "table",
+    "assume",
+    "not",
+]
 
 
 class RandomProgram:
@@ -76,6 +89,17 @@ class RandomProgram:
             name, mask = rng.choice(["add", "sub", "xor"]), rng.choice([-1, 7, 255])
             value = g.select(g.and_(c, 1), g.and_(getattr(g, name)(a, b), mask), a)
             return value, [BINARY[name](x, y) & mask if z & 1 else x for x, y, z in rows]
+        if kind == "extreme":
+            if rng.random() < 0.5:
+                return g.select(g.lt(a, b), a, b), map(min, xs, ys)
+            return g.select(g.lt(a, b), b, a), map(max, xs, ys)
+        if kind == "either":
+            condition, mask = g.lt(c, n), rng.choice([-1, -1, 7])
+            shapes = [(name, *rng.sample(range(3), 2)) for name in rng.choices(["add", "sub"], k=2)]
+            arms = [g.and_(getattr(g, f)((a, b, c)[i], (a, b, c)[j]), mask) for f, i, j in shapes]
+            taken = [(row, shapes[row[2] >= n]) for row in rows]
+            expected = [BINARY[f](row[i], row[j]) & mask for row, (f, i, j) in taken]
+            return g.select(condition, *arms), expected
         lo = 0 if kind == "table" else rng.randint(-5, 5)
         hi = lo + rng.randint(0, 40)
         inside = g.and_(g.lt(lo - 1, a), g.lt(a, hi + 1))
