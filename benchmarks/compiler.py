@@ -98,7 +98,8 @@ def main() -> None:
         present = {tool: rows[row] for tool, rows in columns.items() if "missing" not in rows[row]}
         for index, (tool, result) in enumerate(present.items()):
             print(f"{'' if index else name:12}{tool:17}{describe(result)}")
-    print('qfunc-qubits is optimize="qubits". A peer has no row where it has no such circuit.')
+    print('qfunc-qubits is optimize="qubits".')
+    print("A peer has a row only where the work maps directly onto its language or library.")
 
 
 if __name__ == "__main__":

@@ -211,7 +211,7 @@ def _qualtran() -> dict[str, Job]:
         "mul8": job(arithmetic.Product(8, 8), formula),
         "popcount16": job(arithmetic.HammingWeightCompute(16), junk),
         "sort4": job(arithmetic.BitonicSort(4, 8), f"in place, and {junk}"),
-        "aes_sbox": job(QROM.build_from_data(workloads.SBOX)),
+        "aes_sbox": job(QROM.build_from_data(workloads.SBOX), f"QROAMClean is cheaper but {junk}"),
     }
 
 

@@ -72,6 +72,7 @@ def _build(clauses: Sequence[Clause], filename: str, linenos: Sequence[int], gra
         for n in sorted(distinct, key=abs):  # in one order, so that clauses share their prefixes
             variable = graph.inputs[abs(n) - 1]
             holds = graph.or_(holds, variable if n > 0 else graph.not_(variable))
+        graph.origin = None  # joining the clauses is the cost of no one line
         result = graph.and_(result, holds)
     return result
 

@@ -37,6 +37,12 @@ def test_cost_is_linear_in_the_clauses(tmp_path):
     assert sum(row.toffolis for row in f.profile()) == f.cost().toffolis
 
 
+def test_the_profile_gives_each_clause_its_line(tmp_path):
+    (path := tmp_path / "two.cnf").write_text("p cnf 6 2\n1 2 3 4 0\nc\n5 -6 0\n")
+    rows = oracle.from_dimacs(path).profile()
+    assert {row.lineno: row.toffolis for row in rows} == {2: 3, 4: 1, None: 1}
+
+
 def test_an_expression_of_many_variables_is_not_tabulated():
     f = oracle.from_expression(" & ".join(f"(a{i} ^ ~b{i})" for i in range(40)))
     assert (f.op.width, f.cost().toffolis) == (81, 39)
