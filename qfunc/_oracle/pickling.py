@@ -52,6 +52,7 @@ def loads(data: bytes) -> Any:
 def reduce_oracle(oracle: Oracle) -> str | tuple[Any, ...]:
     """By name where another process can import it, as for a function; otherwise by value."""
     module = sys.modules.get(oracle.__module__)
-    if oracle.__module__ != "__main__" and getattr(module, oracle.__name__, None) is oracle:
-        return oracle.__name__
+    name: str = oracle.__name__
+    if oracle.__module__ != "__main__" and getattr(module, name, None) is oracle:
+        return name
     return loads, (dumps(oracle),)

@@ -69,11 +69,11 @@ def time_limit(seconds):
         signal.setitimer(signal.ITIMER_VIRTUAL, 0)
 
 
-def attempt(program, seconds=PATIENCE):
+def attempt(program, narrow, seconds=PATIENCE):
     """The kind of outcome, and the details if it is a failure."""
     try:
         with time_limit(seconds):
-            return judge(program), ""
+            return judge(program, narrow), ""
     except TooSlow:
         return "FAILED: too slow", ""
     except Exception as error:
@@ -83,11 +83,11 @@ def attempt(program, seconds=PATIENCE):
         return kind, "".join(traceback.format_exception(error, limit=-4))
 
 
-def show(program, kind):
+def show(program, narrow, kind):
     if "too slow" not in kind:
-        program = reduce(program, lambda smaller: attempt(smaller, seconds=1)[0] == kind)
+        program = reduce(program, lambda smaller: attempt(smaller, narrow, seconds=1)[0] == kind)
     print(f"--- {kind}\n{program.body}# on_error={program.fallback!r}, slack={program.slack}")
-    print("" if "too slow" in kind else attempt(program)[1], flush=True)
+    print("" if "too slow" in kind else attempt(program, narrow)[1], flush=True)
 
 
 def main():
@@ -95,17 +95,27 @@ def main():
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--count", type=int, default=1000, help="how many distinct programs")
     parser.add_argument("--refusals", action="store_true", help="show refused programs too")
+    parser.add_argument(
+        "--narrow-every",
+        type=int,
+        default=1,
+        metavar="N",
+        help='try optimize="qubits" and max_qubits, which take most of the time, on one in N',
+    )
     options = parser.parse_args()
     outcomes, start = Counter(), time.process_time()
     with contextlib.suppress(KeyboardInterrupt):
         for program in itertools.islice(distinct_programs(options.seed), options.count):
-            kind, _ = attempt(program)
+            narrow = outcomes.total() % options.narrow_every == 0
+            kind, _ = attempt(program, narrow)
             outcomes[kind] += 1
             is_shown = kind.startswith("FAILED") or (options.refusals and "refused" in kind)
             if is_shown and outcomes[kind] <= SHOWN_OF_A_KIND:
-                show(program, kind)
+                show(program, narrow, kind)
             if outcomes.total() % 1000 == 0:
-                print(f"{outcomes.total():,} programs", file=sys.stderr, flush=True)
+                print(
+                    f"{outcomes.total():,} programs: {dict(outcomes)}", file=sys.stderr, flush=True
+                )
     seconds = time.process_time() - start
     print(f"{outcomes.total():,} distinct programs from seed {options.seed} in {seconds:.0f} s")
     for kind, count in outcomes.most_common():

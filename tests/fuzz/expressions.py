@@ -8,6 +8,7 @@ TABLE = (5, -2, 7, 0, 2, 2, 11, -9)
 GRID = [[1, 0, 3], [2, -1, 4]]
 PRICES = {0: 4, 1: -3, 3: 9, -1: 2}
 PRIMES = {2, 3, 5, 7}
+inner = oracle(lambda p: 9 // p, args=[Int[3]], returns=Int[3], on_error=2)
 """
 COMPARISONS = ["==", "<", "!=", "<=", ">", ">="]
 
@@ -97,6 +98,7 @@ class Expressions:
             *("divmod({n}, {d})[{c}]", "{n}.bit_count()", "{n}.bit_length()", "pow({n}, 2, {p})"),
             *("bin({n}).count('1')", "pow({k}, {s}, {p})", "math.gcd({n} % 8, {p})"),
             *("math.isqrt({n} & 15)", "operator.sub({n}, {n})", "max({n}, {n}, key=abs)"),
+            *("inner({n})", "bytes([{n} & 7, 4])[{i}]", "len(range({n} % 5, {n} % 7, 2))"),
             "int.from_bytes(({n} & 511).to_bytes(2, 'big'), 'little', signed=True) >> 7",
         ]
         return self.fill(self.pick(templates), scope, depth)
@@ -166,8 +168,9 @@ class _Holes:
         methods = {"n": maker.number, "c": maker.condition, "l": maker.sequence, "each": maker.each}
         if hole in methods:
             return methods[hole](scope, depth)
+        if hole == "k":
+            return f"({maker.constant()})"
         options = {
-            "k": [f"({maker.constant()})"] if hole == "k" else [],
             "p": ["3", "2", "5", "4", "7", "1", "8"],
             "cmp": COMPARISONS,
             "s": ["({n} & 3)", "({n} % 3)", "2"],

@@ -9,7 +9,7 @@ COMPILED = "compiled"
 RAISES = "compiled with on_error, after a true failing input"
 
 
-def judge(program):
+def judge(program, narrow=True):
     """Say what became of the program; raise if the compiler is wrong about it."""
     f = oracle.from_source(program.text, "f")
     outcome = COMPILED
@@ -30,6 +30,8 @@ def judge(program):
         return refusal(error)
     check_explanation(f)
     widest = check_circuits(compilation)
+    if not narrow:
+        return outcome
     narrowest = check_circuits(compilation, optimize="qubits")
     assert narrowest <= widest, "optimize='qubits' must not be the wider"
     limit = narrowest + (widest - narrowest) * program.slack // 4

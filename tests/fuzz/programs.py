@@ -32,6 +32,17 @@ RESULTS = [
     ("", "({n}, {total})", (0, -5)),
 ]
 EXCEPTIONS = ["ZeroDivisionError", "IndexError", "ValueError", "LookupError", "AssertionError"]
+# Statements that make a new list {ys} with the help of a container or generator {t}.
+IDIOMS = [
+    "{t} = [{l}, {l}]\n{t}[{c}][{i}] = {value}\n{ys} = {t}[{c}]",
+    "{t} = [[0, {n}]] * 2\n{t}[{c}][{i}] += {value}\n{ys} = {t}[0]",
+    "{t} = set()\n{t}.add({n})\n{t}.add({n})\n{ys} = [len({t}), {n} in {t}]",
+    "{t} = {{1: {n}}}\n{t}[{n} % 3] = {value}\n{ys} = [{t}.get({s}, -1), len({t})]",
+    "{t} = iter({l})\nif {c}:\n    next({t})\n{ys} = [next({t}, {k}), *{t}]",
+    "def {t}():\n    yield 1\n    if {inner}:\n        return\n    yield 3\n{ys} = [*{t}()]",
+    "{t} = (lambda p: p + 1) if {c} else abs\n{ys} = [{t}({n}), 2]",
+    "{t} = None if {c} else {n}\n{ys} = [3 if {t} is None else {t}, {t} == {k}]",
+]
 MOST_STATEMENTS = 7
 CHOICES = 300
 
@@ -119,7 +130,7 @@ class Statements(Expressions):
         lines = []
         for _ in range(length):
             self.budget -= 1
-            options = [self.assignment] * 3 + [self.list_statement] * 2
+            options = [self.assignment] * 3 + [self.list_statement] * 2 + [self.idiom]
             if depth > 0 and self.budget > 0:
                 options += [self.branch] * 3 + [self.exit, self.exit, self.for_loop, self.for_loop]
                 options += [self.while_loop, self.attempt, self.match, self.closure]
@@ -150,6 +161,13 @@ class Statements(Expressions):
             *("{v} |= {value}", "{v}, *_ = {l}", "{v}, {w} = divmod({value}, 3)"),
         ]
         return [self.fill(self.pick(templates), scope, 0, v=v, w=w, value=self.value(scope))], scope
+
+    def idiom(self, scope, depth):
+        t, ys = self.new_name("t"), self.new_name("ys")
+        inner = self.condition(replace(scope, may_bind=False), 0)
+        given = {"t": t, "ys": ys, "value": self.value(scope, 0), "inner": inner}
+        lines = self.fill(self.pick(IDIOMS), scope, 0, **given).splitlines()
+        return lines, replace(scope, lists=(ys, *scope.lists))
 
     def list_statement(self, scope, depth):
         if not scope.lists or self.rarely(4):

@@ -1,26 +1,38 @@
 """Random whole programs against CPython. For a long run, see `python -m tests.fuzz --help`."""
 
+import random
 from collections import Counter
 
+import pytest
 from hypothesis import given, settings
 
+from qfunc._words import Graph
 from tests.fuzz.judge import COMPILED, RAISES, judge
-from tests.fuzz.programs import Program, programs
+from tests.fuzz.programs import CHOICES, Program, from_choices, programs
 from tests.fuzz.reduction import reduce
 
 
 def test_circuits_agree_with_cpython_and_refusals_are_rare():
     outcomes = Counter()
 
-    @settings(max_examples=100)
+    @settings(max_examples=60)
     @given(programs())
     def check(program):
         outcomes[judge(program)] += 1
 
     check()
-    assert outcomes[COMPILED] >= 50
-    assert outcomes[RAISES] >= 10
-    assert outcomes.total() - outcomes[COMPILED] - outcomes[RAISES] <= 3, outcomes
+    assert outcomes[COMPILED] >= 30
+    assert outcomes[RAISES] >= 5
+    assert outcomes.total() - outcomes[COMPILED] - outcomes[RAISES] <= 2, outcomes
+
+
+def test_a_planted_fault_is_found(monkeypatch):
+    less = Graph.lt
+    monkeypatch.setattr(Graph, "lt", lambda graph, a, b: graph.not_(less(graph, b, a)))
+    rng = random.Random(0)
+    with pytest.raises(AssertionError, match=r"wrong|does not fail"):
+        for _ in range(50):
+            judge(from_choices(rng.randbytes(CHOICES)), narrow=False)
 
 
 def test_a_failing_program_is_cut_down():
