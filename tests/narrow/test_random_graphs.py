@@ -1,4 +1,4 @@
-"""Random word graphs against `evaluate`, on every input of small ones, in every style and at several widths."""
+"""Random word graphs against `evaluate`, in every style of plan and at several widths."""
 
 import random
 

@@ -44,8 +44,6 @@ def weight(row: Iterable[int]) -> int:
 class _Recorder(Arithmetic):
     """To the graph, the result of a recorded cell is one more input."""
 
-    folds_residues = False  # dividing in place is narrower than summing residues first
-
     def __init__(self, xag: Xag) -> None:
         super().__init__(xag)
         self.producers: dict[int, Cell] = {}
