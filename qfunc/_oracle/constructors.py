@@ -11,7 +11,7 @@ from qfunc._oracle.core import Oracle
 from qfunc._oracle.interface import Interface
 from qfunc._oracle.options import CircuitKeywords, Keywords, Options, check_names
 from qfunc._spellings import UInt
-from qfunc._types import BoolType, Type
+from qfunc._types import BoolType, SequenceType, Type
 
 if TYPE_CHECKING:
     from qfunc._formats import Formula
@@ -112,10 +112,18 @@ def phase_oracle(f: Callable[[int], Any], n: int) -> Qop:
 
 def _on_integers(f: Callable[[int], Any], argument: Type, result: Type) -> Oracle:
     if not isinstance(f, Oracle):
-        return oracle(f, args=[argument], returns=result)
-    widths = f._interface.arguments.width, f._result_type.width
-    if widths == (argument.width, result.width):
+        typed = oracle(f, args=[argument], returns=result)
+        if (count := typed._interface.required_parameters) > 1:
+            raise TypeError(f"`{typed.__name__}` must take one integer, not {count} arguments")
+        return typed
+    arguments = f._interface.arguments
+    if (arguments.width, f._result_type.width) == (argument.width, result.width):
         return f
+    if arguments.length != 1 or isinstance(arguments.elements[0], SequenceType):
+        raise ValueError(
+            f"the widths must be those of {f!r}, {arguments.width} and {f._result_type.width}, "
+            f"not {argument.width} and {result.width}"
+        )
     # Calling it keeps the oracle's own wrapping and `on_error`.
     return oracle(lambda x: f(x), args=[argument], returns=result, **f._options.keywords())
 

@@ -7,7 +7,7 @@ import keyword
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import astor
 
@@ -47,6 +47,7 @@ class _Writer:
         self.expressions: dict[Word, ast.expr] = {}
         self.tables: dict[tuple[Value, ...], ast.Name] = {}
         self.maybe_bools: set[Value] = set()  # words whose expression can give True or False
+        self.must_be_in_range = _range_sensitive(compilation.program.words())
         self.body: list[str] = []
 
     def text(self) -> str:
@@ -111,6 +112,8 @@ class _Writer:
                 return ast.IfExp(first, second, rest[0])
             case Op.SIGNED:
                 return _wrapped(first, IntType(word.constant(1), True))
+            case Op.ASSUME if word not in self.must_be_in_range:
+                return first
             case Op.ASSUME:
                 lo, hi = bounds(word.args[0])
                 first = _call("max", first, _number(word.lo)) if lo < word.lo else first
@@ -167,6 +170,22 @@ class _Writer:
     def numbered(self, stem: str) -> str:
         self.next_number[stem] += 1
         return self.reserve(f"{stem}{self.next_number[stem]}")
+
+
+def _range_sensitive(words: Sequence[Word]) -> set[Value]:
+    """The words that could do harm outside their range, even on a branch that is not taken.
+
+    They lead to a divisor, an index, a product that could grow without bound, or an `or`.
+    """
+    sensitive: set[Value] = set()
+    for word in reversed(words):
+        if word.op in (Op.LT, Op.EQ):
+            continue
+        is_product = word.op is Op.MUL and isinstance(word.args[1], Word)
+        is_or = word.op is Op.OR and all(map(is_boolean, word.args))
+        if word in sensitive or is_product or is_or or word.op in (Op.DIV, Op.MOD, Op.TABLE):
+            sensitive.update(word.args)
+    return sensitive
 
 
 def _needs_guard(word: Word) -> bool:

@@ -33,10 +33,10 @@ def check_widths(forward: Compilation) -> None:
 def mirrored(inverse: Callable[..., Any], forward: Compilation) -> Interface:
     """A plain function, typed to take the result of `forward` and to return its arguments."""
     interface = Interface.of(inverse)
-    parameters = interface.signature.parameters.values()
-    required = sum(parameter.default is parameter.empty for parameter in parameters)
     result, arguments = forward.result_type, forward.interface.arguments
-    args = list(result.parts()) if required > 1 and isinstance(result, SequenceType) else [result]
+    args = [result]
+    if interface.required_parameters > 1 and isinstance(result, SequenceType):
+        args = list(result.parts())
     returns = arguments.elements[0] if arguments.length == 1 else arguments
     return interface.updated({"args": args, "returns": returns})
 
@@ -73,7 +73,7 @@ def _prove_inverse(forward: Compilation, backward: Compilation) -> None:
         try:
             found = Prover(graph, conflicts=limits.max_conflicts).find(graph.not_(same))
         except Undecided:
-            title = f"cannot prove that `{inverse.name}` undoes `{function.name}`"
+            title = f"cannot prove that this inverse undoes `{function.name}`"
             note = "the solver found neither a proof nor a failing input within its budget"
             fix = "raise the budget with oracle(..., max_conflicts=), or compose simpler steps"
             raise CompileError(Diagnostic(title, inverse.span(), note=note, help=fix)) from None
@@ -103,7 +103,7 @@ def _not_an_inverse(
     result = function.apply(function.arguments.build(iter(found)))
     back = inverse.apply(inverse.arguments.unpack(forward.result_type.pack(result)))
     return Diagnostic(
-        f"`{inverse.name}` does not undo `{function.name}`",
+        f"this inverse does not undo `{function.name}`",
         inverse.span(),
         note=f"the function gives {show(result)}, which the inverse takes to {show(back)}",
         help="it must undo every input of the declared width; return unused inputs unchanged",

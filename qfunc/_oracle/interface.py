@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import contextlib
 import copy
+import functools
 import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from inspect import Parameter
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -57,8 +57,9 @@ class Interface:
         name = getattr(function, "__name__", None) or getattr(inner, "__name__", "f")
         try:
             signature = inspect.signature(function)
-        except ValueError:
-            raise TypeError(f"`{name}` has no signature; wrap it in a lambda") from None
+        except ValueError:  # a builtin such as `max`
+            signature = inspect.Signature([Parameter("args", Parameter.VAR_POSITIONAL)])
+            function = _with_signature(function, signature)
         if inner:
             source.remember(inner)
         written = {p.name: p.annotation for p in _named(signature)}
@@ -77,17 +78,23 @@ class Interface:
 
     def __str__(self) -> str:
         """The signature, as far as it is known. This never fails, and compiles nothing."""
-        named = [(p.name, self.known_type(p.name)) for p in _named(self.free_signature)]
-        listed = ", ".join(f"{name}: {declared}" if declared else name for name, declared in named)
+        listed = ", ".join(
+            f"{p.name}: {declared}" if declared else p.name
+            for p in _named(self.free_signature)
+            if (declared := self.known_type(p.name)) or p.default is p.empty
+        )
         returns = self.known_type(_RETURN)
         arrow = f" -> {returns}" if returns else ""
         return printable(f"{self.name}({shorten(listed, _LONGEST_SIGNATURE)}){arrow}")
 
     def updated(self, keywords: Mapping[str, Any]) -> Interface:
         """With the options `args`, `returns` and `on_error` applied."""
+        args = keywords.get("args")
+        if isinstance(args, list | tuple) and (spread := self._spread(len(args))):
+            return spread.updated(keywords)
         declared = dict(self.declared)
-        if keywords.get("args") is not None:
-            declared |= self._given_types(keywords["args"])
+        if args is not None:
+            declared |= self._given_types(args)
         if keywords.get("returns") is not None:
             declared[_RETURN] = as_type(keywords["returns"])
         on_error = copy.deepcopy(keywords.get("on_error", self.on_error))
@@ -99,6 +106,24 @@ class Interface:
             except (TypeError, ValueError) as error:
                 raise type(error)(f"on_error does not suit the return type: {error}") from None
         return replace(self, declared=declared, on_error=on_error)
+
+    def _spread(self, count: int) -> Interface | None:
+        """With `*xs` as the parameters xs_0, xs_1..., if it takes those to have `count`."""
+        parameters = list(self.signature.parameters.values())
+        kinds = [parameter.kind for parameter in parameters]
+        if Parameter.VAR_POSITIONAL not in kinds:
+            return None
+        place = kinds.index(Parameter.VAR_POSITIONAL)
+        extra = count - sum(parameter.name not in self.bound for parameter in parameters[:place])
+        if extra <= 0:
+            return None
+        names = [f"{parameters[place].name}_{index}" for index in range(extra)]
+        before = [parameter.replace(default=parameter.empty) for parameter in parameters[:place]]
+        added = [Parameter(name, Parameter.POSITIONAL_OR_KEYWORD) for name in names]
+        signature = self.signature.replace(parameters=[*before, *added, *parameters[place + 1 :]])
+        function = _with_signature(self.function, signature)
+        declared = {**self.declared, **dict.fromkeys(names)}
+        return replace(self, function=function, signature=signature, declared=declared)
 
     def _given_types(self, args: Any) -> dict[str, Type | None]:
         free = [parameter.name for parameter in _named(self.free_signature)]
@@ -135,12 +160,16 @@ class Interface:
 
     # Types
 
-    @cached_property
+    @functools.cached_property
     def free_signature(self) -> inspect.Signature:
         free = [p for p in self.signature.parameters.values() if p.name not in self.bound]
         return self.signature.replace(parameters=free)
 
-    @cached_property
+    @property
+    def required_parameters(self) -> int:
+        return sum(p.default is p.empty for p in _named(self.free_signature))
+
+    @functools.cached_property
     def parameters(self) -> dict[str, Type]:
         """The arguments of the circuit, in line order."""
         types = {}
@@ -157,11 +186,11 @@ class Interface:
                 raise CompileError(Diagnostic(title, self.span(name), help=fix))
         return types
 
-    @cached_property
+    @functools.cached_property
     def arguments(self) -> TupleType:
         return TupleType(tuple(self.parameters.values()))
 
-    @cached_property
+    @functools.cached_property
     def returns(self) -> Type | None:
         return self._read(_RETURN)
 
@@ -204,7 +233,7 @@ class Interface:
             return self._run(args, {})
         return self._call_by_name(dict(zip(self.parameters, args, strict=True)))
 
-    @cached_property
+    @functools.cached_property
     def _takes_arguments_in_order(self) -> bool:
         first = list(self.signature.parameters.values())[: len(self.parameters)]
         positional = [p.name for p in first if p.kind is not Parameter.KEYWORD_ONLY]
@@ -256,6 +285,14 @@ class Interface:
                 raise TypeError(f"`{self.name}` must be given a value for {name!r}")
             declared.check(values[name], name)
         return self.arguments.pack(list(values.values()))
+
+
+def _with_signature(
+    function: Callable[..., Any], signature: inspect.Signature
+) -> Callable[..., Any]:
+    copied = functools.partial(function)
+    vars(copied).update(__signature__=signature, __doc__=function.__doc__)
+    return copied
 
 
 def _named(signature: inspect.Signature) -> list[Parameter]:

@@ -38,6 +38,8 @@ class Report:
         return self.ok
 
     def __str__(self) -> str:
+        if self.exhaustive and self.cases == 1:
+            return "the circuit agrees with Python on its only input"
         if self.exhaustive:
             return f"the circuit agrees with Python on all {self.cases:,} inputs"
         text = f"the circuit agrees with Python on {self.cases:,} chosen inputs"

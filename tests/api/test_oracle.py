@@ -70,7 +70,8 @@ def test_registers_take_encoded_values():
         (lambda: add.bind(a=1).bind(a=2), "already bound"),
         (lambda: add.bind(a=8), "must be from 0 to 7"),
         (lambda: oracle(3), "must be made of a function, not int"),
-        (lambda: oracle(max, args=[u2, u2]), "wrap it in a lambda"),
+        (lambda: bit_oracle(lambda a, b: a, 2, 2), "must take one integer, not 2 arguments"),
+        (lambda: phase_oracle(add, 5), "widths must be those of .*, 5 and 3, not 5 and 1"),
         (lambda: oracle(optimise="gates"), "no option 'optimise' here; try optimize"),
         (lambda: oracle(optimize="depth"), "must be 'gates' or 'qubits', not 'depth'"),
         (lambda: oracle(max_qubits=0), "must be at least 1, not 0"),
@@ -185,12 +186,17 @@ def scale(k, x: u2) -> u3:
         lambda: oracle(doubled(scale)).bind(k=1),
         lambda: oracle(functools.cache(scale)).bind(k=2),
         lambda: oracle(operator.mul, args={"b": u2}, returns=u3).bind(a=2),
+        lambda: oracle(lambda k, *xs: k * xs[1], args=[u2] * 3, returns=u3).bind(k=2, xs_0=1),
     ],
-    ids=["partial", "wraps", "cache", "builtin"],
+    ids=["partial", "wraps", "cache", "builtin", "variadic"],
 )
 def test_other_callables(make):
     f = make()
     assert [f(x) for x in range(4)] == table(f.op, 3) == [0, 2, 4, 6]
+
+
+def test_a_builtin_with_no_signature():
+    assert table(oracle(max, args=[bool, u2]).op, 2) == [0, 1, 2, 3, 1, 1, 2, 3]
 
 
 def test_formulas_bind_and_take_options():

@@ -43,4 +43,4 @@ def test_a_failing_program_is_cut_down():
         Program(body, 0, False, 0),
         lambda program: "return a <<" in program.body or "(a <<" in program.body,
     )
-    assert smallest.body == "def f(a: u2):\n    return a << b\n"
+    assert smallest.body == "return a << b\n"
