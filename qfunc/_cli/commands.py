@@ -123,7 +123,10 @@ def _draw(f: Oracle, options: Namespace) -> Outcome:
     op = f.phase_op if options.phase else f.op
     limits = {"max_gates": None, "max_lines": None} if options.full else {}
     picture = op.draw(options.format, path=options.output, fold=options.fold, **limits)
-    text = str(picture) if options.output is None else None
+    text = None
+    if options.output is None:
+        # A summary ends with a hint, which is worded for Python.
+        text = picture.replace("draw(max_gates=None, max_lines=None)", "--full")
     return Outcome(text or "", {"path": options.output, "text": text})
 
 

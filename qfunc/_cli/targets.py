@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
 import importlib
 import inspect
@@ -45,11 +46,13 @@ class Target(NamedTuple):
                 if self.function is not None:
                     raise UsageError(f"a DIMACS file has no functions; give just {path}")
                 return oracle.from_dimacs(path)
-            if path.suffix not in (".py", ".pyw") and path.is_file():
+            if path.suffix.lower() not in (".py", ".pyw") and path.is_file():
                 raise UsageError(f"TARGET must be a .py or a .cnf file, not {path}")
             source = path.read_bytes()
         except OSError as error:
             raise UsageError(f"cannot read {path}: {error.strerror or error}") from error
+        if source.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            raise UsageError(f"{path} must be saved as UTF-8, not UTF-16, for Python to read it")
         namespace = _execute(source, path)
         if self.function is None:
             return as_oracle(self._only(namespace))

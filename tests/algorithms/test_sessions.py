@@ -75,6 +75,14 @@ def test_noise_never_gives_a_wrong_solution():
             assert grover(FIVE, seed=seed).value == 5
 
 
+def test_a_search_too_large_for_memory_leaves_the_machine_usable():
+    with Machine(Simulator(seed=0)) as machine:
+        with pytest.raises(MemoryError):
+            grover(below(1, 80), solutions=1)
+        assert machine.qubits_in_use == 0
+        assert grover(FIVE, seed=0).value == 5
+
+
 class Interrupting(Wrapper):
     runs_left = 9
 

@@ -1,0 +1,144 @@
+import dataclasses
+from pathlib import Path
+
+import pytest
+
+from qfunc import oracle
+from qfunc._cli.outcome import jsonable
+from qfunc._cli.parser import LIMITS
+from qfunc._frontend.limits import Limits
+from tests.cli.conftest import PUZZLE
+
+FACTORS = oracle.from_source(PUZZLE)
+
+
+@pytest.mark.parametrize("phase", [False, True])
+def test_cost(qfunc, phase):
+    cost = FACTORS.cost(phase=phase)
+    flags = ["--phase"] * phase
+    expected = {
+        "ok": True,
+        "oracle": "factors",
+        **cost.as_dict(),
+        "unitary": cost.unitary.as_dict(),
+    }
+    assert qfunc("cost", "puzzle.py", "--json", *flags).data == expected
+    rows = [line.split() for line in qfunc("cost", "puzzle.py", *flags).out.splitlines()]
+    assert ["Toffolis", str(cost.toffolis), str(cost.unitary.toffolis)] in rows
+
+
+def test_profile(qfunc):
+    data = qfunc("profile", "puzzle.py", "--json").data
+    assert data["total"] == sum(row["toffolis"] for row in data["rows"]) == FACTORS.cost().toffolis
+    assert {row["lineno"] for row in data["rows"]} == {5, 6}
+    assert "puzzle.py:5  ordered = 1 < a <= b" in qfunc("profile", "puzzle.py").out
+
+
+def test_verify(qfunc):
+    assert qfunc("verify", "puzzle.py") == (
+        0,
+        "the circuit agrees with Python on all 64 inputs\n",
+        "",
+    )
+    few, many = (
+        qfunc("verify", "library.py:wide", "--samples", n, "--seed", "1", "--json").data
+        for n in ("0", "400")
+    )
+    assert few["ok"]
+    assert not few["exhaustive"]
+    assert few["cases"] < many["cases"]
+
+
+def test_search(qfunc):
+    run = qfunc("search", "puzzle.py", "--solutions", "1", "--seed", "1")
+    assert run == (0, "a=5, b=7\noracle calls: 6, shots: 1\n", "")
+    data = qfunc("search", "puzzle.py", "--json").data
+    assert (data["value"], data["solutions"]) == ([5, 7], [{"a": 5, "b": 7}])
+
+
+def test_a_seed_repeats_a_search(qfunc):
+    runs = [qfunc("search", "library.py:never", "--seed", seed) for seed in "112"]
+    assert runs[0] == runs[1] != runs[2]
+
+
+def test_search_prints_a_formula_s_literals(qfunc):
+    assert qfunc("search", "formula.cnf").out.startswith("v 1 -2 3 0\n")
+    assert qfunc("search", "formula.cnf", "--json").data["value"] == [True, False, True]
+
+
+@pytest.mark.parametrize("flags", [[], ["--all"]])
+def test_no_solution_is_status_one(qfunc, flags):
+    run = qfunc("search", "library.py:never", *flags)
+    assert (run.status, run.out.splitlines()[0], run.err) == (1, "no solution", "")
+    data = qfunc("search", "library.py:never", "--json", *flags).data
+    assert (data["ok"], data["solutions"]) == (False, [])
+
+
+@pytest.mark.parametrize(
+    ("flags", "lines"),
+    [
+        (["--equals", "0x40"], ["x=-8"]),
+        (["--equals", "0"], ["x=0"]),
+        (["--equals", "9", "--all"], ["x=-3", "x=3"]),
+        (["--minimum"], ["x=0 -> 0"]),
+        (["--maximum"], ["x=-8 -> 64"]),
+    ],
+)
+def test_search_goals(qfunc, flags, lines):
+    run = qfunc("search", "library.py:square", "--seed", "0", *flags)
+    assert (run.status, run.out.splitlines()[:-1]) == (0, lines)
+
+
+def test_bind_and_bytes(qfunc):
+    arguments = "search", "library.py:matches", "--bind", r"wanted=b'\x1b'"
+    assert qfunc(*arguments).out.startswith("text=b'\\x1b'\n")
+    assert qfunc(*arguments, "--json").data["value"] == "1b"
+
+
+def test_json_holds_integers_of_any_length():
+    assert jsonable({"x": (1, 1 << 20_000)}) == {"x": [1, "0x1" + "0" * 5000]}
+
+
+def test_compile_options(qfunc):
+    def qubits(*flags):
+        return qfunc("cost", "puzzle.py", "--json", *flags).data["qubits"]
+
+    narrow = qubits("--optimize", "qubits")
+    assert narrow == oracle(FACTORS, optimize="qubits").cost().qubits < qubits()
+    assert qubits("--max-qubits", str(narrow + 1)) <= narrow + 1
+    assert qfunc("verify", "library.py:ratio", "--on-error", "0").status == 0
+    assert qfunc("cost", "library.py:halvings").status == 0
+    assert qfunc("cost", "library.py:halvings", "--max-iterations", "2").status == 3
+
+
+def test_every_limit_is_an_option():
+    assert set(LIMITS) == {field.name for field in dataclasses.fields(Limits)}
+
+
+@pytest.mark.parametrize(
+    ("flags", "version", "options"),
+    [
+        ([], 3, {}),
+        (["--format", "qasm2", "--phase"], 2, {"phase": True}),
+        (["--clifford-t", "--dynamic"], 3, {"clifford_t": True, "dynamic": True}),
+    ],
+)
+def test_export(qfunc, flags, version, options):
+    expected = FACTORS.to_qasm(version, **options)
+    assert qfunc("export", "puzzle.py", *flags) == (0, expected, "")
+    assert qfunc("export", "puzzle.py", "--json", *flags).data["text"] == expected
+    assert qfunc("export", "puzzle.py", "-o", "out.qasm", *flags) == (0, "", "")
+    assert Path("out.qasm").read_text() == expected
+
+
+def test_draw(qfunc):
+    expected = FACTORS.phase_op.draw(fold=60)
+    assert qfunc("draw", "puzzle.py", "--phase", "--fold", "60").out == expected + "\n"
+    assert qfunc("draw", "formula.cnf", "-o", "out.svg") == (0, "", "")
+    assert "<svg" in Path("out.svg").read_text()
+
+
+def test_a_large_circuit_is_drawn_in_full_only_on_request(qfunc):
+    summary, full = (qfunc("draw", "library.py:wide", *flags).out for flags in ([], ["--full"]))
+    assert summary.endswith("--full shows every gate\n")
+    assert len(full) > 100 * len(summary)
