@@ -1,8 +1,8 @@
 """The simulator's speed, beside Qiskit Aer, Qulacs and qsim.
 
     pip install -r benchmarks/requirements-simulator.txt
-    python -m benchmarks.simulator                  # every row
-    python -m benchmarks.simulator qft --qubits 26  # some rows
+    python -m benchmarks.simulator
+    python -m benchmarks.simulator qft --qubits 26 --limit 300
 
 Use a quiet machine: the peers' threads collapse under contention. Every job has a process of its
 own, and every answer is checked. Imports, numba's compilation and building the circuit are not
@@ -21,7 +21,6 @@ import resource
 import sys
 import time
 from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -134,13 +133,13 @@ def dense(row: str, engine: str, width: int) -> tuple[float, Any]:
     return seconds, found[probes]
 
 
-def has_product(x: UInt[24]) -> bool:
+def is_preimage(x: UInt[24]) -> bool:
     return (x * 0x9E3779) % 2**24 == 0xC0FFEE
 
 
 def search() -> float:
-    seconds, found = timed(lambda: grover(has_product, solutions=1, seed=1))
-    assert has_product(found.value)
+    seconds, found = timed(lambda: grover(is_preimage, solutions=1, seed=1))
+    assert is_preimage(found.value)
     return seconds
 
 
@@ -181,20 +180,23 @@ def job(row: str, engine: str, width: int) -> Result:
     return Result(seconds, peak / (1e6 if sys.platform == "darwin" else 1e3), probes)
 
 
-def isolated(row: str, engine: str, width: int) -> Result:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-        return process.submit(job, row, engine, width).result()
+def isolated(row: str, engine: str, width: int, limit: float) -> Result:
+    with multiprocessing.get_context("spawn").Pool(1) as process:
+        return process.apply_async(job, (row, engine, width)).get(limit)
 
 
-def report(row: str, peers: list[str], width: int) -> None:
+def report(row: str, peers: list[str], width: int, limit: float) -> None:
     print(f"{row}: {ROWS[row]}" + (f", on {width} qubits" if row in DENSE_ROWS else ""), flush=True)
-    ours = isolated(row, OURS, width)
+    ours = isolated(row, OURS, width, 10 * limit)
     print(f"  {OURS:9}{ours.seconds:8.2f} s{ours.megabytes:7.0f} MB", flush=True)
     for peer in peers if row in ("steps", *DENSE_ROWS) else []:
         try:
-            theirs = isolated(row, peer, width)
+            theirs = isolated(row, peer, width, limit)
         except ModuleNotFoundError:
             print(f"  {peer:9}not installed")
+            continue
+        except multiprocessing.TimeoutError:
+            print(f"  {peer:9}no result in {limit:g} s", flush=True)
             continue
         if row in DENSE_ROWS:
             tolerance = 1e-3 if peer == "qsim" else 1e-9
@@ -213,11 +215,12 @@ def main() -> None:
     parser.add_argument("rows", nargs="*", metavar="ROW", help=f"any of {', '.join(ROWS)}")
     parser.add_argument("--qubits", type=int, default=24, help="for qft and layers (default 24)")
     parser.add_argument("--peers", nargs="*", choices=PEERS, default=list(PEERS))
+    parser.add_argument("--limit", type=float, default=60, help="seconds for a peer's job (60)")
     arguments = parser.parse_args()
     if unknown := set(arguments.rows) - set(ROWS):
         parser.error(f"a row must be one of {', '.join(ROWS)}, not {', '.join(sorted(unknown))}")
     for row in arguments.rows or ROWS:
-        report(row, arguments.peers, arguments.qubits)
+        report(row, arguments.peers, arguments.qubits, arguments.limit)
 
 
 if __name__ == "__main__":

@@ -65,7 +65,7 @@ def qulacs(width: int, gates: Sequence[Gate]) -> Callable[[], Any]:
 
 
 def qsim(width: int, gates: Sequence[Gate]) -> Callable[[], Any]:
-    """qsim works in single precision. It gets the four-qubit fusion that suits it best."""
+    """qsim works in single precision. It gets the three-qubit fusion that suits it best."""
     import cirq
     import qsimcirq
 
@@ -81,7 +81,7 @@ def qsim(width: int, gates: Sequence[Gate]) -> Callable[[], Any]:
         else:
             operations.append((cirq.CZ if controls else cirq.Z)(*controls, target) ** (2 * turns))
     circuit = cirq.Circuit(operations)
-    options = qsimcirq.QSimOptions(cpu_threads=os.cpu_count() or 1, max_fused_gate_size=4)
+    options = qsimcirq.QSimOptions(cpu_threads=os.cpu_count() or 1, max_fused_gate_size=3)
     return lambda: qsimcirq.QSimSimulator(options).simulate(circuit).final_state_vector
 
 

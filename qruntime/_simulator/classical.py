@@ -13,7 +13,7 @@ from qruntime._simulator.cluster import Cluster, product
 from qruntime._simulator.effects import effect
 from qruntime._simulator.operations import hadamards, operations
 from qruntime._simulator.plan import Run
-from qruntime._simulator.residual import specialise
+from qruntime._simulator.residual import Knowledge, specialise
 from qruntime._simulator.resources import Resources
 from qruntime._simulator.state import State
 from qruntime._simulator.table import Domain, Table, tabulate
@@ -24,7 +24,9 @@ _MAX_QUEUE = 1 << 12
 
 def apply_run(state: State, run: Run) -> None:
     ones, varying = run.line_set & state.ones, run.line_set.intersection(state.owner)
-    residual = state.resources.cached((run, ones, varying), lambda: specialise(run, ones, varying))
+    signs = ((line, state.owner[line].sign) for line in run.only_flipped if line in varying)
+    known = Knowledge(ones, varying, tuple((line, sign) for line, sign in signs if sign))
+    residual = state.resources.cached((run, known), lambda: specialise(run, known))
     state.ones -= ones
     state.ones |= residual.ones
     for part in residual.parts:
@@ -71,7 +73,7 @@ def _join(state: State, run: Run, may_fold: bool) -> Cluster | None:
                 state.settle(state.put(folding.unfold(cluster, resources)))
             return _join(state, run, may_fold=False)
     elif may_fold:
-        even = [cluster for cluster in clusters if folding.is_even(cluster)]
+        even = [cluster for cluster in clusters if cluster.sign == 1]
         others = [cluster for cluster in clusters if cluster not in even]
         if len(even) >= folding.MIN_LINES and _fit_beside_fold(others):
             # What cannot be unfolded is refused now, before its table takes hours.

@@ -102,6 +102,14 @@ class Cluster:
     def nbytes(self) -> int:
         return self.amplitudes.nbytes + self.support.nbytes
 
+    @property
+    def sign(self) -> int:
+        """1 if this is one line in the state |+>, -1 if it is |->, and otherwise 0."""
+        if len(self.support.lines) != 1 or not self.support.axes or self.queue or self.frame:
+            return 0
+        low, high = self.amplitudes[0].tolist()
+        return int(low == high) - int(low == -high)
+
     def holding(self, amplitudes: Amplitudes, support: Support | None = None) -> Cluster:
         support = support or self.support
         shaped = np.ascontiguousarray(amplitudes).reshape(support.rows, 1 << len(support.axes))

@@ -49,6 +49,7 @@ class Simulator(Device):
                     apply_run(state, step)
                 else:
                     state.hadamard(step)
+            state.settle_in_place()
 
     def reset(self, locations: Sequence[int]) -> None:
         if self._state.owner.keys().isdisjoint(locations):

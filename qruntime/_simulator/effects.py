@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from qruntime._simulator import planes
 from qruntime._simulator.cluster import Cluster, Support, writable
 from qruntime._simulator.planes import Indexes, Plane
-from qruntime._simulator.resources import Resources
+from qruntime._simulator.resources import AMPLITUDE_BYTES, SHUFFLING_BYTES, Resources
 from qruntime._simulator.sparsity import without_empty_rows
 from qruntime._simulator.table import Domain, Table
 
@@ -53,6 +53,8 @@ class Effect:
 
 def effect(table: Table, domain: Domain, resources: Resources) -> Effect:
     """The axes stay axes unless another line comes to depend on them; then they become keys."""
+    if table.turns is not None or not table.changed.keys().isdisjoint(domain.axes):
+        resources.reserve(SHUFFLING_BYTES * table.size, "rearranging the state")
     rephased, factors = _phases(table)
     keys = dict(domain.keys)
     for line, plane in table.changed.items():
@@ -90,7 +92,8 @@ def _by_row(plane: Plane, domain: Domain) -> Plane | None:
 
 def _all_keys(table: Table, domain: Domain, resources: Resources) -> Support:
     unchanged = [line for line in (*domain.keys, *domain.axes) if line not in table.changed]
-    resources.admit(table.size, extra=(len(unchanged) + len(table.changed)) * table.signs.nbytes)
+    key_bytes = (len(unchanged) + len(table.changed)) * table.signs.nbytes
+    resources.admit(table.size, extra=key_bytes, replacing=AMPLITUDE_BYTES * table.size)
     keys = {line: domain.plane(line) for line in unchanged}
     return Support((), table.size, {**keys, **table.changed})
 

@@ -26,13 +26,6 @@ _MAX_CLASSES = 64
 _BATCH = 1 << 18  # labels at a time, because numpy widens indexes to 8 bytes
 
 
-def is_even(cluster: Cluster) -> bool:
-    """Is this one line in the state |+>?"""
-    if len(cluster.support.lines) != 1 or not cluster.support.axes:
-        return False
-    return bool(cluster.amplitudes[0, 0] == cluster.amplitudes[0, 1])
-
-
 def even_cluster(lines: tuple[int, ...], resources: Resources) -> Cluster:
     fold = resources.cached(("fold", lines), lambda: _one_class(lines))
     return Cluster(Support((), 1, fold=fold), np.ones((1, 1), np.complex128))

@@ -55,6 +55,13 @@ class Run:
     def line_set(self) -> frozenset[int]:
         return frozenset(self.lines)
 
+    @cached_property
+    def only_flipped(self) -> tuple[int, ...]:
+        """The lines that no gate reads."""
+        read = np.zeros(len(self.lines) + 1, np.bool_)
+        read[self.operands[:, :2]] = read[self.operands[self.turns != 0, 2]] = True
+        return tuple(self.lines[at] for at in np.flatnonzero(~read[:-1]))
+
     @property
     def nbytes(self) -> int:
         return self.operands.nbytes + self.turns.nbytes + 100 * len(self.lines)

@@ -5,13 +5,15 @@ from __future__ import annotations
 from array import array
 from collections.abc import Iterator, Set
 from dataclasses import dataclass
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
 from qruntime._block import NO_LINE
 from qruntime._simulator.plan import Run
 
-_VARIES = 2
+_VARIES, _PLUS, _MINUS = 2, 3, 4
 
 
 @dataclass(frozen=True)
@@ -26,9 +28,19 @@ class Residual:
         return 100 * len(self.ones) + sum(part.nbytes for part in self.parts)
 
 
-def specialise(run: Run, ones: Set[int], varying: Set[int]) -> Residual:
-    """Propagate the definite bits through `run`: `ones` are 1, and all else but `varying` is 0."""
-    value = [_VARIES if line in varying else int(line in ones) for line in run.lines]
+class Knowledge(NamedTuple):
+    """What is known of a run's lines before it. Those not listed are 0."""
+
+    ones: frozenset[int]
+    varying: frozenset[int]
+    signs: tuple[tuple[int, int], ...]  # lines that it only flips, and are |+> (1) or |-> (-1)
+
+
+def specialise(run: Run, known: Knowledge) -> Residual:
+    """Propagate the definite bits through `run`, and turn flips of |-> into phases."""
+    start = dict.fromkeys(known.ones, 1) | dict.fromkeys(known.varying, _VARIES)
+    start |= {line: _PLUS if sign > 0 else _MINUS for line, sign in known.signs}
+    value = [start.get(line, 0) for line in run.lines]
     value.append(1)  # NO_LINE reads as a control that holds
     operands, angles = array("i"), array("d")
     for a, b, c, turns in run.gates():
@@ -41,10 +53,10 @@ def specialise(run: Run, ones: Set[int], varying: Set[int]) -> Residual:
             a = NO_LINE
         last = value[c]
         if last != _VARIES:
-            if turns:
-                if last == 0 or b == NO_LINE:
+            if turns or last > _VARIES:
+                if last in (0, _PLUS) or b == NO_LINE:
                     continue
-                a, b, c = NO_LINE, a, b
+                a, b, c, turns = NO_LINE, a, b, turns or 0.5
             elif b == NO_LINE:
                 value[c] = 1 - last
                 continue
@@ -57,7 +69,33 @@ def specialise(run: Run, ones: Set[int], varying: Set[int]) -> Residual:
         angles.append(turns)
     left = Run(run.lines, np.array(operands, np.int32).reshape(-1, 3), np.array(angles))
     final = frozenset(line for line, bit in zip(run.lines, value, strict=False) if bit == 1)
-    return Residual(final, tuple(_parts(left)) if angles else ())
+    parts = (_untangled(part, known.varying) for part in (_parts(left) if angles else ()))
+    return Residual(final, tuple(chain.from_iterable(parts)))
+
+
+def _untangled(run: Run, varying: Set[int]) -> Iterator[Run]:
+    """The run, or else a sign on each line if it only negates a parity of its lines."""
+    is_linear = (run.operands[:, 0] == NO_LINE) & np.where(
+        run.turns, (run.turns == 0.5) & (run.operands[:, 1] == NO_LINE), True
+    )
+    if not is_linear.all():
+        yield run
+        return
+    # A parity has a bit for the starting value of each varying line, and bit 0 for the constant 1.
+    bits = {line: 2 << at for at, line in enumerate(run.line_set & varying)}
+    start = [bits.get(line, 0) for line in run.lines] + [1]
+    parity, negated = start.copy(), 0
+    for _, control, last, turns in run.gates():
+        if turns:
+            negated ^= parity[last]
+        else:
+            parity[last] ^= parity[control]
+    if parity != start:
+        yield run
+        return
+    for line, bit in bits.items():
+        if negated & bit:
+            yield Run((line,), np.array([[NO_LINE, NO_LINE, 0]], np.int32), np.array([0.5]))
 
 
 def _parts(run: Run) -> Iterator[Run]:

@@ -11,6 +11,7 @@ from qruntime._simulator import memory
 AMPLITUDE_BYTES = 16
 # A state, the copy that keeps an operation atomic, and one temporary.
 WORKING_COPIES = 3
+SHUFFLING_BYTES = 40  # for each entry that is sorted or permuted: three indexes and its new place
 _UNCHECKED_BYTES = 1 << 24  # asking the system costs more than allocating this much
 _CACHE_BYTES = 1 << 27
 _ENTRY_BYTES = 1 << 11

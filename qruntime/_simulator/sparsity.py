@@ -9,7 +9,7 @@ import numpy as np
 from qruntime._simulator import planes
 from qruntime._simulator.cluster import Cluster, Support, row_weights, weights
 from qruntime._simulator.planes import Indexes
-from qruntime._simulator.resources import Resources
+from qruntime._simulator.resources import SHUFFLING_BYTES, Resources
 
 # An amplitude below 1e-14 of the amplitudes that it was computed from is rounding error.
 NEGLIGIBLE_WEIGHT = 1e-28
@@ -84,6 +84,7 @@ def promote(cluster: Cluster, lines: tuple[int, ...], resources: Resources) -> C
     support, columns = cluster.support, cluster.amplitudes.shape[1]
     if 1 << len(support.keys) <= 2 * support.rows:
         lines = tuple(support.keys)
+    resources.reserve(SHUFFLING_BYTES * support.rows, "rearranging the state")
     regrouping = resources.cached(
         ("regroup", support.row_identity, lines), lambda: _regroup(support, lines)
     )

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Set
+from functools import lru_cache
 
 import numpy as np
 
@@ -13,8 +14,14 @@ from qruntime._simulator.operations import HADAMARD
 from qruntime._simulator.resources import Resources
 from qruntime._simulator.sparsity import compact, promote
 
-_PLUS_AND_MINUS = np.array(HADAMARD, np.complex128).reshape(2, 1, 2)
-_PLUS_AND_MINUS.flags.writeable = False
+_COSTLY_COPY = 1 << 20  # amplitudes
+
+
+@lru_cache(1 << 12)
+def _signed(line: int, is_minus: bool) -> Cluster:
+    amplitudes = np.array([HADAMARD[2:] if is_minus else HADAMARD[:2]], np.complex128)
+    amplitudes.flags.writeable = False
+    return Cluster(Support((line,)), amplitudes)
 
 
 class State:
@@ -73,15 +80,29 @@ class State:
         cluster = flush(cluster, due, self.resources)
         return self.put(cluster if cluster.frame else compact(cluster))
 
+    def settle_in_place(self) -> None:
+        """Empty the queues of large new arrays now: once committed, they would need copying."""
+        for cluster in self.clusters(self._updated):
+            amplitudes = cluster.amplitudes
+            if cluster.queue and amplitudes.flags.writeable and amplitudes.size >= _COSTLY_COPY:
+                self.settle(cluster, set(cluster.support.axes))
+
     def hadamard(self, layer: frozenset[int]) -> None:
         waiting = set(layer)
-        while waiting:
-            for line in waiting - self.owner.keys():
-                self.put(Cluster(Support((line,)), _PLUS_AND_MINUS[int(line in self.ones)]))
-                self.ones.discard(line)
-                waiting.remove(line)
+        while waiting := {line for line in waiting if not self._hadamard_alone(line)}:
             for cluster in self.clusters(waiting):
                 waiting -= self._hadamard_some(cluster, cluster.support.lines & waiting)
+
+    def _hadamard_alone(self, line: int) -> bool:
+        """Apply a Hadamard if it only moves a line between a definite bit and |+> or |->."""
+        cluster = self.owner.get(line)
+        if cluster is None:
+            self.put(_signed(line, line in self.ones))
+            self.ones.discard(line)
+            return True
+        if sign := cluster.sign:
+            self.define([(line, sign < 0)])
+        return bool(sign)
 
     def _hadamard_some(self, cluster: Cluster, lines: frozenset[int]) -> frozenset[int]:
         """Make progress on a layer within one cluster, and return the lines that are done."""

@@ -3,6 +3,9 @@ import random
 import numpy as np
 import pytest
 
+from qfunc import UInt, oracle
+from qfunc.algorithms import grover
+from qruntime import Machine
 from qruntime.devices import AerDevice
 from tests.simulator.reference import Pair, code, layer
 from tests.simulator.test_random_circuits import observe, random_gates, some
@@ -100,3 +103,9 @@ def test_too_many_qubits_are_refused_and_the_device_stays_usable():
 def test_a_method_whose_state_cannot_be_carried_over_is_refused():
     with pytest.raises(ValueError, match=r"method must be one of .*, not 'unitary'"):
         AerDevice(method="unitary")
+
+
+def test_a_compiled_search_runs_on_aer():
+    marked = oracle(lambda x: x * 3 == 15, args=[UInt[3]], optimize="qubits")
+    with Machine(device()):
+        assert grover(marked, solutions=1, seed=1).value == 5

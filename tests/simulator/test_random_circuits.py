@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from qruntime._gates import KINDS
-from qruntime._simulator import Simulator, folding, sparsity, table, transposition
+from qruntime._simulator import Simulator, folding, sparsity, state, table, transposition
 from tests.simulator.reference import Pair, fourier, inverse, layer, mark, where_equal
 
 ANGLES = [0.5, 0.5, -0.5, 0.25, -0.125, 0.3, 1.0, 2.7]
@@ -46,6 +46,7 @@ def thresholds_within_reach():
         patch.setattr(sparsity, "_MAX_PADDING", 2)
         patch.setattr(table, "_CHUNK_BITS", range(4, 6))
         patch.setattr(transposition, "_RUN_BITS", 3)
+        patch.setattr(state, "_COSTLY_COPY", 64)
         yield
 
 
@@ -56,12 +57,14 @@ def test_any_gates_with_measurements_between(seed):
     pair = Pair(Simulator(seed), rng.randint(1, 9))
     for _ in range(rng.randint(1, 10)):
         lines = some(rng, pair.lines)
+        parities = random_gates(rng, lines, 8, [k for k in KINDS if k.name in ("x", "cx", "swap")])
         gates = rng.choice(
             [
                 random_gates(rng, lines, rng.randint(0, 30)),
                 random_gates(rng, lines, rng.randint(0, 80), CLASSICAL),
                 layer("h", lines),
                 layer("h", lines),
+                [*parities, *layer("phase", some(rng, lines), 0.5), *inverse(parities)],
                 fourier(lines),
             ]
         )
@@ -122,6 +125,8 @@ def search_at_random(seed):
     data, side, ancillas = lines[:5], lines[5:7], lines[7:]
     pair.run(layer("x", rng.sample(side, rng.randint(0, 2))))
     pair.run(layer("h", data + rng.sample(side, rng.randint(0, 2))))
+    if rng.random() < 0.4:  # no longer an eigenstate of a flip
+        pair.run(layer("phase", side, 0.1))
     if rng.random() < 0.3:
         for register in (data, side):  # two folds
             pair.run(mark(register, 1, ancillas))

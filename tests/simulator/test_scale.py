@@ -48,6 +48,17 @@ def test_the_fourier_transform_of_a_basis_state_stays_a_product():
     assert simulator(ones, fourier(lines), inverse(fourier(lines))).measure(lines) == bits
 
 
+@pytest.mark.parametrize("kickback", [False, True])
+def test_negating_a_parity_joins_nothing(kickback):
+    lines, secret = range(64), random.Random(0).choices([0, 1], k=64)
+    parity = [("x", (64,)), *[("cx", (line, 64)) for line in lines if secret[line]]]
+    query = [*parity, ("phase", (64,), 0.5), *inverse(parity)]
+    target = [("x", (64,)), ("h", (64,))] * kickback
+    device = simulator(layer("h", lines) + target, parity if kickback else query)
+    device.run(code(layer("h", lines) + inverse(target)))
+    assert device.measure(range(65)) == [*secret, 0]
+
+
 def test_amplitudes_that_cancel_leave_the_state():
     device = simulator()
     for start in range(0, 100, 10):
