@@ -25,7 +25,7 @@ Definition = ast.FunctionDef | ast.Lambda
 
 SOURCE_KEY = "__qfunc_source__"  # where a namespace made from text keeps that text
 _FUTURE_FLAGS = __future__.annotations.compiler_flag
-_MARKED_LINE = 2**30
+_MARK = 2**28  # lines, more than any file has
 _CACHE_SIZE = 512
 _FROM_SOURCE = "put the function in a file, or give its text to oracle.from_source(text)"
 
@@ -138,8 +138,9 @@ def _search(text: str, function: FunctionType) -> _Found | None:
             nodes = list(ast.walk(statement))
             places = [i for i, node in enumerate(nodes) if _could_be(node, code)]
             for place in sorted(places, key=lambda i: not _covers(nodes[i], code)):
-                marked = _mark(statement, place) if len(places) > 1 else statement
-                line = _MARKED_LINE if len(places) > 1 else code.co_firstlineno
+                is_lambda = isinstance(nodes[place], ast.Lambda)
+                marked = _mark(statement, place) if is_lambda else statement
+                line = code.co_firstlineno + _MARK * is_lambda
                 for compiled in _compilations(module, statement, marked, text, function):
                     if (outer_names := _locate(code, line, compiled)) is not None:
                         return _Found(_as_run(nodes[place], function), outer_names)
@@ -167,11 +168,11 @@ def _covers(node: Any, code: CodeType) -> bool:
 
 
 def _mark(statement: ast.stmt, place: int) -> ast.stmt:
-    """A copy in which one lambda starts on a line that singles out its code object."""
+    """A copy with one lambda moved far down, where no other can share its line."""
     marked = copy.deepcopy(statement)
     node: Any = list(ast.walk(marked))[place]
-    node.lineno = node.end_lineno = _MARKED_LINE
-    node.col_offset = node.end_col_offset = 0
+    ast.increment_lineno(node, _MARK)
+    ast.increment_lineno(node.args, -_MARK)  # defaults belong to the code outside
     return marked
 
 
@@ -212,10 +213,10 @@ def _nested(code: CodeType, outer: frozenset[str]) -> Iterator[tuple[CodeType, f
 
 
 def _locate(wanted: CodeType, line: int, compiled: CodeType) -> frozenset[str] | None:
-    """The names around the code on `line` that equals `wanted`; None if there is no such code."""
+    """If the outermost code of that name on `line` equals `wanted`, the names around it."""
     for code, outer_names in _nested(compiled, frozenset()):
-        if code.co_firstlineno == line and _unplaced(code) == _unplaced(wanted):
-            return outer_names
+        if (code.co_firstlineno, code.co_name) == (line, wanted.co_name):
+            return outer_names if _unplaced(code) == _unplaced(wanted) else None
     return None
 
 

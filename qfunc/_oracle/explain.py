@@ -6,15 +6,17 @@ import ast
 import keyword
 import re
 import unicodedata
+import warnings
 from collections import Counter
 from collections.abc import Iterator, Sequence
-
-import astor
 
 from qfunc._errors import Span
 from qfunc._oracle.compilation import Compilation
 from qfunc._types import BoolType, BytesType, IntType, SequenceType, TupleType, Type
 from qfunc._words import Op, Value, Word, bounds, is_boolean
+
+with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
+    import astor  # it names `ast.Num` as it loads
 
 _OPERATORS: dict[Op, ast.operator] = {
     Op.ADD: ast.Add(),

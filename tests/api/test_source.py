@@ -63,6 +63,25 @@ def test_lambdas_on_one_line():
     assert found == [{1}, {2}, {3}]
 
 
+@pytest.mark.parametrize(
+    "line",
+    [
+        "p = lambda x: x == 1; q = lambda x: x == 2",
+        "p, q = (lambda x: 1 and x == 1), (lambda x: x == 2 if 1 else 0)",
+        "p = lambda x, k=(q := lambda x: x == 2): x == 1",
+        "p, q, r = (lambda x: x == 1), (lambda x: lambda x: x == 2)(0), (lambda x: 1)",
+    ],
+)
+def test_lambdas_that_share_a_line_in_other_ways(tmp_path, line):
+    module = load(tmp_path / "lambdas.py", line)
+    assert [marked(oracle(f, args=[UInt[2]])) for f in (module.p, module.q)] == [{1}, {2}]
+
+
+def test_constant_lambdas_on_one_line():
+    p, q = (lambda x: False), (lambda x: True)
+    assert [marked(oracle(f, args=[bool])) for f in (p, q)] == [set(), {0, 1}]
+
+
 def test_identical_lambdas_are_blamed_in_their_own_columns():
     p, q = (lambda x: 1 // x), (lambda x: 1 // x)
     columns = []
