@@ -79,26 +79,24 @@ class _Rewriter:
         self.uses = self.xag.count_uses(network.outputs)
         self.cuts: dict[int, list[_Cut]] = {}
         self.replacements: dict[int, Replacement] = {}
-        self.replaced: dict[int, tuple[Sequence[int], int]] = {}
-
-    def parts(self, node: int) -> tuple[Sequence[int], int]:
-        """The nodes that this one now reads, and the ANDs that it costs."""
-        return self.replaced.get(node) or (
-            [operand & -2 for operand in self.xag.operands[node]],
-            node in self.xag.origins,
-        )
+        # The nodes that each one now reads, and the ANDs that it costs.
+        self.parts: dict[int, tuple[list[int], int]] = {
+            node: ([operand & -2 for operand in self.xag.operands[node]], node in self.xag.origins)
+            for node in self.uses
+        }
 
     def visit(self, node: int) -> None:
         if not self.uses.get(node):
             return
         left, right = (
-            [frozenset((operand & -2,)), *self.cuts.get(operand & -2, ())]
-            for operand in self.xag.operands[node]
+            [frozenset((operand,)), *self.cuts.get(operand, ())] for operand in self.parts[node][0]
         )
         merged = dict.fromkeys(
             cut for a in left for b in right if len(cut := a | b) <= MAX_VARIABLES
         )
         cuts = self.cuts[node] = sorted(merged, key=len)[:_CUTS_PER_NODE]
+        if not self.freed_ands(node, ()):
+            return
         best: tuple[list[int], Recipe] | None = None
         best_saving = 0
         for cut in cuts:
@@ -121,11 +119,11 @@ class _Rewriter:
         pending = [root]
         freed = 0
         while pending and len(lost) < _CONE_LIMIT:
-            operands, ands = self.parts(pending.pop())
+            operands, ands = self.parts[pending.pop()]
             freed += ands
             for operand in operands:
-                lost[operand] = lost.get(operand, 0) + 1
-                if lost[operand] == self.uses[operand] and operand not in kept:
+                count = lost[operand] = lost.get(operand, 0) + 1
+                if count == self.uses[operand] and operand not in kept:
                     pending.append(operand)
         return freed
 
@@ -146,13 +144,13 @@ class _Rewriter:
         read = [leaves[position] for position in recipe.variables() if position < len(leaves)]
         for leaf in read:
             self.uses[leaf] += 1
-        pending = list(self.parts(node)[0])
+        pending = list(self.parts[node][0])
         while pending:
             operand = pending.pop()
             self.uses[operand] -= 1
             if not self.uses[operand]:
-                pending += self.parts(operand)[0]
-        self.replaced[node] = read, len(recipe.steps)
+                pending += self.parts[operand][0]
+        self.parts[node] = read, len(recipe.steps)
         self.replacements[node] = Replacement(
             [leaf if leaf in read else 0 for leaf in leaves], recipe.build
         )
