@@ -62,7 +62,8 @@ def time_limit(seconds):
         raise TooSlow
 
     signal.signal(signal.SIGVTALRM, stop)
-    signal.setitimer(signal.ITIMER_VIRTUAL, seconds)
+    # It repeats, because an exception raised in a finaliser or a callback is dropped.
+    signal.setitimer(signal.ITIMER_VIRTUAL, seconds, 0.5)
     try:
         yield
     finally:
@@ -84,8 +85,13 @@ def attempt(program, narrow, seconds=PATIENCE):
 
 
 def show(program, narrow, kind):
+    deadline = time.process_time() + PATIENCE
+
+    def still_fails(smaller):
+        return time.process_time() < deadline and attempt(smaller, narrow, seconds=2)[0] == kind
+
     if "too slow" not in kind:
-        program = reduce(program, lambda smaller: attempt(smaller, narrow, seconds=1)[0] == kind)
+        program = reduce(program, still_fails)
     print(f"--- {kind}\n{program.body}# on_error={program.fallback!r}, slack={program.slack}")
     print("" if "too slow" in kind else attempt(program, narrow)[1], flush=True)
 
