@@ -83,10 +83,10 @@ def _is_sequence(value: Any) -> bool:
     return kind is not str and (sequences.is_sequence(value) or kind in (range, NumpyArray))
 
 
-def _fresh(vm: Machine, declared: Type, value: Any) -> Any:
+def fresh(vm: Machine, declared: Type, value: Any) -> Any:
     """An argument as an oracle's function receives it. This mirrors `Type.fresh`."""
     if type(value) is Choice:
-        return vm.split(value, partial(_fresh, vm, declared))
+        return vm.split(value, partial(fresh, vm, declared))
     if not isinstance(declared, SequenceType):
         if type(value) is not Fixed:
             return value
@@ -96,7 +96,7 @@ def _fresh(vm: Machine, declared: Type, value: Any) -> Any:
 
     def rebuilt() -> Any:
         items = sequences.exactly(vm, iteration.collect(vm, value), declared.length)
-        seq = Seq([_fresh(vm, *pair) for pair in zip(declared.parts(), items, strict=True)])
+        seq = Seq([fresh(vm, *pair) for pair in zip(declared.parts(), items, strict=True)])
         kind = type(declared.collect([]))
         with vm.within(handler=None):
             seq = sequences.storable(vm, kind, seq)
@@ -164,7 +164,7 @@ def call_oracle(
     for name, parameter in signature.parameters.items():
         if declared := oracle._type_of(name):
             given = values[name] if name in values else vm.captures.adopt(parameter.default)
-            values[name] = _fresh(vm, declared, given)
+            values[name] = fresh(vm, declared, given)
     returns = oracle.returns
     result = run(vm, oracle.function, values, returns, oracle.on_error, needs_value=False)
     return build(vm, returns, iter(result)) if returns else result

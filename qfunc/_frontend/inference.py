@@ -36,20 +36,28 @@ def _common_type(vm: Machine, cases: Sequence[tuple[Value, Any]], depth: int) ->
     for reached, value in cases:
         vm.spend(1)
         choices = [(graph.and_(reached, when), option) for when, option in options_of(value)]
-        options += [c for c in choices if len(choices) == 1 or vm.hazards.is_possible(c[0])]
+        options += [c for c in choices if len(choices) == 1 or vm.search.is_possible(c[0])]
     values = [constants.plain(value) for _, value in options]
     words = [value.word if type(value) is Fixed else number(value) for value in values]
     if None not in words:
         if all(kind_of(v) is bool or (type(v) is Fixed and v.dtype.kind == "b") for v in values):
             return BoolType()
-        ends = [end for word in words if word is not None for end in bounds(word)]
+        pairs = [
+            (word, when) for word, (when, _) in zip(words, options, strict=True) if word is not None
+        ]
+        is_quick = vm.search.is_exhaustive
+        ends = [
+            n
+            for word, when in pairs
+            for n in (vm.search.bounds(word, when) if is_quick else bounds(word))
+        ]
         return IntType(max(width_of(min(ends), max(ends)), 1), min(ends) < 0)
     kinds = {sequences.base_kind(value) for value in values}
     if not (kinds <= {list, tuple, NumpyArray} or kinds <= {bytes, bytearray}):
         names = " or ".join(sorted({f"`{type_name(value)}`" for value in values}))
         _refuse(vm, f"the result, or a part of it, is of type {names}")
     seqs = [(reached, sequences.view(vm, value)) for reached, value in options]
-    sizes = {n for when, seq in seqs for n in vm.hazards.bounds(sequences.count(vm, seq), when)}
+    sizes = {n for when, seq in seqs for n in vm.search.bounds(sequences.count(vm, seq), when)}
     if len(sizes) > 1:
         _refuse(
             vm, f"the length of a `{type_name(values[0])}` in the result is not always the same"

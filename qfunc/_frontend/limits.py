@@ -9,7 +9,7 @@ from dataclasses import dataclass, fields
 class Limits:
     """Each field is also an option of `oracle`, which is how diagnostics name it."""
 
-    max_iterations: int = 1_000
+    max_iterations: int = 1_024
     """Rounds of one loop whose end depends on the input."""
     max_depth: int = 1_000
     """Nested calls."""

@@ -34,7 +34,7 @@ class Problem(Enum):
     )
     UNDECIDED = (
         "cannot tell whether some input reaches this error",
-        "the solver could neither find an input with this outcome nor rule one out: {outcome}",
+        "{outcome}\nthe solver could neither find such an input nor rule one out",
         "{option}raise max_conflicts= (now {limit:,})",
     )
     RANDOM = ("{what} is random", _PURE, _PASS_IN)
@@ -93,7 +93,7 @@ class Problem(Enum):
     TOO_LONG = (
         "unrolling the function takes more than {limit:,} steps",
         "every loop and call is unrolled, and every container is built, at compile time",
-        "compute constant tables outside the oracle, or raise max_steps=",
+        "bound every loop, compute constant tables outside the oracle, or raise max_steps=",
     )
     TOO_LARGE = ("the program is too large", "{reason}", "simplify it, or raise {option}=")
     NOT_CONSTANT = (

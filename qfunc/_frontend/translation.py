@@ -40,19 +40,27 @@ def translate(
     returns: Type | None,
     on_error: object = NO_VALUE,
     limits: Limits,
+    type_of: Callable[[str], Type | None] = lambda name: None,
 ) -> Translation:
     """Raises `CompileError` unless the program gives CPython's result on every input.
 
-    Parameters that are in neither `parameters` nor `bound` take their defaults.
+    Parameters that are in neither `parameters` nor `bound` take their defaults. `type_of` gives
+    the type of a bound parameter, if it has one.
     """
     vm = Machine(limits)
     inner = inspect.unwrap(function)
     vm.graph.origin = source.header_span(inner) if isinstance(inner, FunctionType) else None
     try:
         with _deep_stack():
-            return _translate(vm, function, parameters, bound, returns, on_error)
+            values = _arguments(vm, parameters)
+            for name, real in bound.items():
+                value, declared = vm.captures.adopt(real), type_of(name)
+                values[name] = boundary.fresh(vm, declared, value) if declared else value
+            return _translate(vm, function, values, returns, on_error)
     except RecursionError:
         hazard = vm.hazard(Problem.TOO_DEEP)
+        if hazard.site and hazard.site.span:  # the call says more than where the stack ran out
+            hazard.span, hazard.site = hazard.site.span, hazard.site.caller
     except TooLarge as error:
         if error.limit == "max_width":
             hazard = vm.hazard(Problem.TOO_WIDE, limit=limits.max_width)
@@ -61,20 +69,21 @@ def translate(
     raise hazard.error()
 
 
+def _arguments(vm: Machine, parameters: Mapping[str, Type]) -> dict[str, Any]:
+    arguments = TupleType(tuple(parameters.values()))
+    vm.spend(arguments.width // 8)
+    inputs = [vm.graph.input(leaf.width, leaf.signed) for leaf in arguments.leaves()]
+    vm.hazards.decode = lambda values: tuple(arguments.build(iter(values)))
+    return dict(zip(parameters, boundary.build(vm, arguments, iter(inputs)), strict=True))
+
+
 def _translate(
     vm: Machine,
     function: Callable[..., Any],
-    parameters: Mapping[str, Type],
-    bound: Mapping[str, object],
+    values: Mapping[str, Any],
     returns: Type | None,
     on_error: object,
 ) -> Translation:
-    graph, arguments = vm.graph, TupleType(tuple(parameters.values()))
-    vm.spend(arguments.width // 8)
-    inputs = [graph.input(leaf.width, leaf.signed) for leaf in arguments.leaves()]
-    vm.hazards.decode = lambda values: tuple(arguments.build(iter(values)))
-    values = dict(zip(parameters, boundary.build(vm, arguments, iter(inputs)), strict=True))
-    values |= {name: vm.captures.adopt(value) for name, value in bound.items()}
     try:
         result = boundary.run(vm, function, values, returns, on_error)
         vm.hazards.settle()
@@ -88,7 +97,7 @@ def _translate(
     outputs = (
         Output(leaf, part.width) for leaf, part in zip(result, returns.leaves(), strict=True)
     )
-    return Translation(Program(graph, tuple(outputs)), returns, vm.captures.snapshot.is_stale)
+    return Translation(Program(vm.graph, tuple(outputs)), returns, vm.captures.snapshot.is_stale)
 
 
 @contextmanager

@@ -40,7 +40,7 @@ def error_of(f, args):
 
 
 def check(f):
-    """The circuit is CPython's function. If that can raise, the refusal and `on_error` are right."""
+    """The circuit is CPython's function. If that can raise, so is it with `on_error`."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         errors = [error_of(f, args) for args in inputs(f)]

@@ -292,6 +292,9 @@ def test_changing_dicts_and_sets(source):
     functools.reduce(lambda a, b: a * 2 - b, xs[i:])
     sum(range(i)), digest(range(xs[0], i, -1)), len(range(i, 5, xs[0] + 1)), max(*xs[i:], 0, 1)
     sum(range(0, 5, i))
+    digest(k + len(list(run)) for k, run in itertools.groupby(xs)), len(list(itertools.groupby(xs, bool)))
+    [digest(copy) for copy in itertools.tee(x for x in xs if x > i)]
+    len([] * (i << 62)) + len(range(i << 61))
 """)
 def test_iterators(source):
     run(source)

@@ -6,7 +6,9 @@ from tests.frontend.checking import cases, check, from_body
 
 
 @pytest.mark.parametrize("symbol", "+ - * // % & | ^ << >> < <= == != and or".split())
-@pytest.mark.parametrize("left, right", [("a", "b"), ("b", "a"), ("b", "b"), ("-5", "b"), ("c", "a")])
+@pytest.mark.parametrize(
+    "left, right", [("a", "b"), ("b", "a"), ("b", "b"), ("-5", "b"), ("c", "a")]
+)
 def test_binary_operators(symbol, left, right):
     check(from_body("a: UInt[3], b: Int[3], c: bool", f"{left} {symbol} {right}"))
 
@@ -54,6 +56,17 @@ def test_integers(source):
 
 
 @cases("""
+    (x << n | x >> 4 - n) & 15, (x >> n ^ x << 4 - n) & 15, (x << n) + (x >> 4 - n)
+    x << n & 15 | x >> (-n & 3), x << n & 15 ^ x >> (-n & 3), x >> n | x << (4 - n) % 4
+    x << n & 7 | x >> 4 - n, x << n | x >> 3 - n, (x << n | x >> 5 - n) & 31, x << n | (x ^ 1) >> 4 - n
+    x << m | x >> 4 - m
+    (x << m & 15 | x >> (-m & 3)) if m < 4 else x << m & 15 | x >> (-m & 3)
+""")
+def test_rotations_and_near_misses(source):
+    check(from_body("x: UInt[4], n: UInt[2], m: UInt[3]", source))
+
+
+@cases("""
     isinstance(c & True, bool), isinstance(c & 1, bool), isinstance(c + c, bool), isinstance(c, int)
     isinstance(c or a, bool), isinstance(a and c, bool), isinstance((c or a) & True, bool)
     type(a if c else a > 2) is int, type(c ^ (a > 1)) is bool, type(max(c, a)) == bool
@@ -79,6 +92,7 @@ def test_bools_are_not_mistaken_for_ints(source):
     str(n).rjust(3, "0").encode(), str(n).zfill(4).encode(), bytes([n]).hex() == "1f"
     len("-".join(str(v) for v in (n, s) if v)), n + len("a b c".upper().split()) + int("ff", 16)
     str(n).index("1")
+    bin(n).replace("0b", "") == "101", hex(n).replace("0x", "").zfill(3).encode()
     int(str(n)[1:])
 """)
 def test_text(source):

@@ -4,8 +4,8 @@ import enum
 import functools
 from collections import namedtuple
 from dataclasses import dataclass, field, replace
+from types import SimpleNamespace
 from typing import NamedTuple
-
 
 from qfunc import Int, UInt
 from tests.frontend.checking import cases, check, exact, from_body
@@ -151,6 +151,22 @@ def test_plain_classes(x: UInt[4]):
     register, counted = Register(x), Counted(x)
     order = counted >= Counted(5), counted != Counted(3)
     return next(register, 0), sum(counted), counted.steps, order, Register.ones()(x), KEY(x)
+
+
+SETTINGS = SimpleNamespace(rounds=2, table=[3, 1])
+
+
+class Interval(namedtuple("Interval", "lo hi")):
+    def __contains__(self, x):
+        return self.lo <= x < self.hi
+
+
+SMALL = Interval(1, 3)
+
+
+@exact
+def test_namespaces_and_subclassed_tuples(x: UInt[2]):
+    return SETTINGS.table[x & 1] * SETTINGS.rounds, x in SMALL, 2 in Interval(0, x)
 
 
 class TooBig(ValueError):

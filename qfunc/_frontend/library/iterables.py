@@ -55,10 +55,7 @@ def _in_any_order(vm: Machine, iterable: Any) -> Any:
         if kind_of(option) not in SETS:
             return option
         items = mappings.members(vm, option)
-        # The user's own methods could tell in which order they are called.
-        if any(objects.is_instance(item) for item in items.items):
-            return option
-        return iteration.over(vm, items)
+        return iteration.over(vm, items) if all(map(mappings.hides_order, items.items)) else option
 
     return vm.split(iterable, unordered)
 

@@ -72,12 +72,12 @@ def _extend(vm: Machine, box: Box, iterable: Any, /) -> None:
 
 @method([list, bytearray], "pop")
 def _pop(vm: Machine, box: Box, index: Any = -1, /) -> Any:
-    return sequences.pop(vm, box, sequences.index_value(vm, index))
+    return sequences.pop(vm, box, sequences.c_sized(vm, index))
 
 
 @method(LISTS, "insert")
 def _insert(vm: Machine, box: Box, index: Any, item: Any, /) -> None:
-    sequences.insert(vm, box, sequences.index_value(vm, index), item)
+    sequences.insert(vm, box, sequences.c_sized(vm, index), item)
 
 
 method(LISTS, "clear")(lambda vm, box, /: heap.replace(vm, box, Seq([])))
@@ -96,7 +96,7 @@ def _reverse(vm: Machine, box: Box, /) -> None:
 
 @method([deque], "rotate")
 def _rotate(vm: Machine, box: Box, steps: Any = 1, /) -> None:
-    distance = sequences.index_value(vm, steps)
+    distance = sequences.c_sized(vm, steps)
 
     def rotated(items: list[Any]) -> Seq:
         """One stage for each bit of the distance."""

@@ -178,6 +178,7 @@ def _on_floats(function: Callable[..., Any], vm: Machine, /, *args: Any, **kwarg
         if not constants.is_constant(vm, [arg])
     ):
         vm.refuse(Problem.FLOAT, what=f"`{function.__name__}`")
+    vm.spend(sum(bounds(sequences.range_length(vm, arg))[1] for arg in args if type(arg) is range))
     return constants.apply(vm, function, args, kwargs)
 
 

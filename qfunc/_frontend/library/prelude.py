@@ -6,6 +6,7 @@ Their laziness and their errors then come from the same rules as everything else
 from __future__ import annotations
 
 from collections.abc import Iterator
+from sys import maxsize
 from typing import Any
 
 _NOTHING: Any = object()
@@ -155,8 +156,8 @@ def chain_from_iterable(iterables: Any, /) -> Iterator[Any]:
 def islice(iterable: Any, first: Any, stop: Any = _NOTHING, step: Any = None, /) -> Iterator[Any]:
     start, stop = (0, first) if stop is _NOTHING else (0 if first is None else first, stop)
     step = 1 if step is None else step
-    if start < 0 or step < 1 or (stop is not None and stop < 0):
-        raise ValueError("the indices and step of islice() must be None or not negative")
+    if step == 0 or not all(0 <= n <= maxsize for n in (start, step, stop) if n is not None):
+        raise ValueError("the indices and step of islice() must be from 0 to sys.maxsize")
 
     def items(source: Any, end: Any) -> Iterator[Any]:
         if end != 0:
@@ -246,6 +247,52 @@ def zip_longest(*iterables: Any, fillvalue: Any = None) -> Iterator[Any]:
             yield tuple([fillvalue if item is _NOTHING else item for item in row])
 
     return rows([iter(iterable) for iterable in iterables])
+
+
+def tee(iterable: Any, n: int = 2, /) -> tuple[Iterator[Any], ...]:
+    def copy() -> Iterator[Any]:
+        for index in count():
+            if index == len(seen):
+                item = next(source, _NOTHING)
+                if item is _NOTHING:
+                    return
+                seen.append(item)
+            yield seen[index]
+
+    if n < 0:
+        raise ValueError("n must be >= 0")
+    source = iter(iterable)
+    seen: list[Any] = []
+    return tuple([copy() for _ in range(n)])
+
+
+def groupby(iterable: Any, key: Any = None) -> Iterator[Any]:
+    source = iter(iterable)
+    ahead: Any = None  # the (key, item) that was read but not handed out
+    current = 0  # which group may still read
+
+    def peek() -> Any:
+        nonlocal ahead
+        if ahead is None and (item := next(source, _NOTHING)) is not _NOTHING:
+            ahead = item if key is None else key(item), item
+        return ahead
+
+    def members(number: int, label: Any) -> Iterator[Any]:
+        nonlocal ahead
+        while number == current and peek() is not None and (label,) == ahead[:1]:
+            item, ahead = ahead[1], None
+            yield item
+
+    def groups() -> Iterator[Any]:
+        nonlocal ahead, current
+        while peek() is not None:
+            label = ahead[0]
+            yield label, members(current, label)
+            current += 1
+            while peek() is not None and (label,) == ahead[:1]:
+                ahead = None
+
+    return groups()
 
 
 def batched(iterable: Any, n: int) -> Iterator[Any]:

@@ -148,6 +148,15 @@ def _zfill(vm: Machine, receiver: Any, size: Any) -> Any:
     return _justify(False, vm, receiver, size, "0" if kind_of(receiver) is str else b"0")
 
 
+def _replace(vm: Machine, receiver: Any, old: Any, new: Any) -> Any:
+    """Only `bin(x).replace("0b", "")` and its like."""
+    if type(receiver) is Packed and receiver.numeral and (old, new) == (receiver.numeral[1], ""):
+        prefix = receiver.numeral[1]
+        if prefix and (digits := text.without_prefix(vm, receiver, slice(len(prefix), None))):
+            return digits
+    vm.refuse(Problem.NOT_CONSTANT, what="the text or an argument of `replace`")
+
+
 def _hex(vm: Machine, receiver: Any) -> Any:
     slots = sequences.view(vm, receiver).slots()
     parts = [sequences.view(vm, text.numeral(vm, byte, "x", least=2)) for _, byte in slots]
@@ -172,6 +181,7 @@ _ON_VARIABLE_TEXT: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
     "endswith": (partial(_has_end, False), (1,)),
     "ljust": (partial(_justify, True), (1, 2)),
     "rjust": (partial(_justify, False), (1, 2)),
+    "replace": (_replace, (2,)),
     "zfill": (_zfill, (1,)),
     "hex": (_hex, (0,)),
     "encode": (partial(_recode, bytes), (0,)),

@@ -22,7 +22,18 @@ from qfunc._frontend.operations import (
     sequences,
     subscripts,
 )
-from qfunc._frontend.state.values import DICTS, LISTS, SETS, Cached, Foreign, Native, Partial, Seq, flag, number
+from qfunc._frontend.state.values import (
+    DICTS,
+    LISTS,
+    SETS,
+    Cached,
+    Foreign,
+    Native,
+    Partial,
+    Seq,
+    flag,
+    number,
+)
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
@@ -31,7 +42,7 @@ _CONTAINERS = LISTS | DICTS | SETS | {tuple, bytes, str, range}
 
 for _module, _names in (
     (itertools, "accumulate batched chain compress count cycle dropwhile filterfalse islice"),
-    (itertools, "pairwise repeat starmap takewhile zip_longest"),
+    (itertools, "groupby pairwise repeat starmap takewhile tee zip_longest"),
     (functools, "reduce"),
     (operator, "attrgetter itemgetter"),
     (bisect, "bisect_left bisect_right"),

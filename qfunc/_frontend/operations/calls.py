@@ -12,6 +12,7 @@ from qfunc._errors import CompileError, Span
 from qfunc._frontend import boundary, library
 from qfunc._frontend.callee import OracleCallee
 from qfunc._frontend.operations import attributes, mappings, objects, records
+from qfunc._frontend.operations.rounds import Inquiry
 from qfunc._frontend.problems import Problem
 from qfunc._frontend.state import effects, heap
 from qfunc._frontend.state.flow import Cell
@@ -76,7 +77,7 @@ def _resolve(vm: Machine, function: FunctionType) -> Closure | Native:
     try:
         closure = vm.functions[id(function)] = functions.of_real(vm, function)
     except CompileError as error:
-        if not vm.hazards.is_possible(vm.guard()):
+        if not vm.search.is_possible(vm.guard()):
             vm.abandon()
         raise vm.called_from(error) from None
     return closure
@@ -231,7 +232,7 @@ def enter(vm: Machine, code: functions.Code, in_iterator: bool = False) -> None:
     while earlier and earlier.code is not code:
         earlier = earlier.caller
     if earlier and vm.guard(earlier.block) != vm.guard():
-        vm.stop_if_unreachable()
+        vm.recursions.setdefault(code, Inquiry(vm)).ask(depth)
     if depth > vm.limits.max_depth:
         vm.refuse(Problem.ENDLESS_RECURSION, witnessed=True, limit=vm.limits.max_depth)
     vm.spend(4 + depth // 32)
@@ -257,7 +258,7 @@ def _invoke(
     frame.returns = returns = vm.label()
     enter(vm, code)
     inside = vm.context
-    vm.run_to(returns, partial(code.body, frame))
+    vm.run_to(returns, lambda: code.body(frame))
     if finish is None:
         return vm.land(returns)
     finished, returns.context = vm.label(), inside

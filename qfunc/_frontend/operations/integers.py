@@ -8,8 +8,8 @@ from functools import reduce
 from typing import TYPE_CHECKING
 
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.state.merging import bit
-from qfunc._words import Graph, Value, Word, bounds, width_of
+from qfunc._frontend.state.merging import bit, unassumed
+from qfunc._words import Graph, Op, Value, Word, bounds, width_of
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
@@ -86,7 +86,17 @@ def floor_divide(vm: Machine, a: Value, b: Value) -> Value:
 
 def modulo(vm: Machine, a: Value, b: Value) -> Value:
     b = _divisor(vm, a, b)
-    return a % b if isinstance(a, int) and isinstance(b, int) else vm.graph.mod(a, b)
+    if isinstance(a, int) and isinstance(b, int):
+        return a % b
+    rest, divisor = vm.graph.mod(a, b), unassumed(b)
+    if (
+        isinstance(divisor, Word)
+        and divisor.op is Op.MOD
+        and unassumed(divisor.args[1]) == unassumed(a)
+    ):
+        # A divisor below the dividend leaves less than half of it, so ranges end Euclid's loop.
+        return vm.graph.assume(rest, 0, max(bounds(a)[1] - 1, 0) // 2)
+    return rest
 
 
 def _distance(vm: Machine, count: Value) -> Value:
@@ -98,14 +108,14 @@ def _distance(vm: Machine, count: Value) -> Value:
 
 def tightened(vm: Machine, value: Value) -> Value:
     """`value` with the range that the prover finds for it on this path."""
-    return vm.graph.assume(value, *vm.hazards.bounds(value, vm.guard()))
+    return vm.graph.assume(value, *vm.search.bounds(value, vm.guard()))
 
 
 def shift_left(vm: Machine, value: Value, count: Value) -> Value:
     graph, count = vm.graph, _distance(vm, count)
     if value == 0:
         return 0
-    if isinstance(count, Word) and count.hi > 64:
+    if isinstance(count, Word) and count.hi > (64 if vm.search.is_exhaustive else 1024):
         count = tightened(vm, count)
     least, most = bounds(count)
     vm.check_width(width(value) + most)
@@ -113,11 +123,14 @@ def shift_left(vm: Machine, value: Value, count: Value) -> Value:
         return value << count if isinstance(value, int) else graph.shl(value, count)
     lo, hi = bounds(value)
     lo, hi = min(lo << least, lo << most), max(hi << least, hi << most)
+    result = value
     for position in range(count.width):
         # Each stage shifts by no more than the whole count, so it stays within the final range.
-        shifted = graph.assume(graph.shl(value, 1 << position), min(lo, 0), max(hi, 0))
-        value = graph.select(bit(graph, count, position), shifted, value)
-    return graph.assume(value, lo, hi)
+        shifted = graph.assume(graph.shl(result, 1 << position), min(lo, 0), max(hi, 0))
+        result = graph.select(bit(graph, count, position), shifted, result)
+    result = graph.assume(result, lo, hi)
+    vm.shifts[result] = "<<", value, count
+    return result
 
 
 def shift_right(vm: Machine, value: Value, count: Value) -> Value:
@@ -132,7 +145,9 @@ def shift_right(vm: Machine, value: Value, count: Value) -> Value:
         result = graph.select(bit(graph, count, position), shifted, result)
     result = graph.select(graph.eq(graph.shr(count, stages), 0), result, sign)
     ends = [end >> distance for end in (lo, hi) for distance in (count.lo, count.hi)]
-    return graph.assume(result, min(ends), max(ends))
+    result = graph.assume(result, min(ends), max(ends))
+    vm.shifts[result] = ">>", value, count
+    return result
 
 
 def power(vm: Machine, base: Value, exponent: Value) -> Value:

@@ -11,7 +11,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from qfunc._frontend.operations.rounds import Rounds
+from qfunc._frontend.operations.rounds import STEPS_PER_ROUND, Rounds
 from qfunc._frontend.state.flow import Cell
 from qfunc._frontend.state.values import (
     Range,
@@ -63,7 +63,10 @@ class Stepper(Iterator):
         def loop() -> None:
             while True:
                 item = self.next(exhausted)
-                vm.spend(1) if self.is_bounded() else rounds.begin()
+                if self.is_bounded():
+                    vm.spend(STEPS_PER_ROUND)
+                else:
+                    rounds.begin()
                 consume(item)
 
         vm.until(exhausted, loop)

@@ -78,8 +78,9 @@ def check_hashable(vm: Machine, key: Any) -> None:
             for present, item in (unpack(option) or Seq([])).slots():
                 vm.branch(present, partial(check_hashable, vm, item))
 
+    vm.spend(4)
     if number(key) is None and type(key) not in ATOMS:
-        vm.split(key, check) if len(options_of(key)) > 1 else check(key)
+        vm.split(key, check)
 
 
 def _matches(vm: Machine, table: Table, key: Any) -> list[tuple[Value, int]]:
@@ -295,6 +296,16 @@ def compare_sets(vm: Machine, name: str, a: Any, b: Any) -> Value:
         return inside
     same_size = graph.eq(sequences.length(vm, small), sequences.length(vm, large))
     return graph.and_(inside, same_size if name == "eq" else graph.not_(same_size))
+
+
+def hides_order(item: Any) -> bool:
+    """Do such items sum and compare alike in any order? Floats and objects may not."""
+    for _, option in options_of(item):
+        if type(option) is float or isinstance(option, Box):
+            return False
+        if isinstance(option, tuple) and not all(map(hides_order, tuple.__iter__(option))):
+            return False
+    return True
 
 
 def has_fixed_order(vm: Machine, box: Box) -> bool:

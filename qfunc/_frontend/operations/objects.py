@@ -220,16 +220,18 @@ def refuse_foreign(vm: Machine, value: Any) -> None:
             vm.refuse(problem, what=effects.name_of(real))
         if hasattr(type(real), "__next__"):
             vm.refuse(Problem.OUTLIVES, what="a captured iterator")
+        if callable(real):
+            vm.refuse(Problem.UNKNOWN_CALL, what=effects.name_of(real))
         vm.unsupported(f"a captured `{type_name(value)}`")
     if type(value) is Opaque:
         vm.unsupported("the text of this message")
 
 
 def refuse_exotic(vm: Machine, value: Any, *names: str) -> None:
-    """Refuse a class or enum member whose behaviour comes from code that is not interpreted."""
-    if isinstance(value, type | enum.Enum):
+    """Refuse an object for which one of these methods comes from code that is not interpreted."""
+    if isinstance(value, type | enum.Enum) or is_instance(value):
         for name in names:
-            found = vm.captures.class_attribute(type(value), name)
+            found = vm.captures.class_attribute(kind_of(value), name)
             is_default = found is UNBOUND or found is vars(object).get(name)
             if not is_default and not (name != "__eq__" and type(value) is enum.EnumMeta):
                 vm.unsupported(f"`{name}` of this `{type_name(value)}`")

@@ -16,6 +16,7 @@ from qfunc._frontend.operations import (
     integers,
     mappings,
     objects,
+    rotations,
     sequences,
     text,
 )
@@ -75,7 +76,7 @@ def _power(vm: Machine, a: Value, b: Value) -> Any:
 
 
 BINARY: dict[type[ast.operator], Operator] = {
-    ast.Add: Operator("+", "add", lambda vm, a, b: vm.graph.add(a, b)),
+    ast.Add: Operator("+", "add", lambda vm, a, b: rotations.combine(vm, vm.graph.add, a, b)),
     ast.Sub: Operator("-", "sub", lambda vm, a, b: vm.facts.difference(a, b)),
     ast.Mult: Operator("*", "mul", lambda vm, a, b: integers.multiply(vm, a, b)),
     ast.Div: Operator("/", "truediv", _true_divide),
@@ -85,8 +86,8 @@ BINARY: dict[type[ast.operator], Operator] = {
     ast.LShift: Operator("<<", "lshift", lambda vm, a, b: integers.shift_left(vm, a, b)),
     ast.RShift: Operator(">>", "rshift", lambda vm, a, b: integers.shift_right(vm, a, b)),
     ast.BitAnd: Operator("&", "and", lambda vm, a, b: vm.graph.and_(a, b)),
-    ast.BitOr: Operator("|", "or", lambda vm, a, b: vm.graph.or_(a, b)),
-    ast.BitXor: Operator("^", "xor", lambda vm, a, b: vm.graph.xor(a, b)),
+    ast.BitOr: Operator("|", "or", lambda vm, a, b: rotations.combine(vm, vm.graph.or_, a, b)),
+    ast.BitXor: Operator("^", "xor", lambda vm, a, b: rotations.combine(vm, vm.graph.xor, a, b)),
     ast.MatMult: Operator("@", "matmul", lambda vm, a, b: mismatch(vm, "@", a, b)),
 }
 
@@ -238,8 +239,10 @@ def truth(vm: Machine, value: Any) -> Value:
         result = vm.split(objects.call(vm, method), lambda answer: _answer_of_bool(vm, answer))
     elif kind is Packed or (isinstance(value, Box) and value.kind in LISTS):
         result = integers.any_of(graph, sequences.view(vm, value).all_guards())
+    elif kind is Range:
+        result = truth(vm, sequences.range_length(vm, value))
     elif (
-        isinstance(value, tuple | Range | View)
+        isinstance(value, tuple | View)
         or kind_of(value) in DICTS | SETS
         or objects.special(vm, value, "__len__")
     ):

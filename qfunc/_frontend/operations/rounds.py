@@ -8,15 +8,43 @@ from typing import TYPE_CHECKING
 from qfunc._frontend.operations import integers
 from qfunc._frontend.problems import Problem
 from qfunc._frontend.state.flow import Cell
+from qfunc._frontend.state.search import Inputs
 from qfunc._logic import Undecided
 from qfunc._words import Word
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
 
-_MOST_UNDECIDED = 3
+STEPS_PER_ROUND = 4
+_QUICK_FAILURES = 3
+_THOROUGH_AT = (64, 128)  # rounds
 _GROWTH = 4  # bits that a variable may gain before its true range is asked for
 _WIDEST_TRIMMED = 64
+
+
+class Inquiry:
+    """Asks, round after round, whether any input is left, and asks less once the solver fails.
+
+    A failure is not yet a refusal: a later round may be easier, or ranges may end the loop.
+    """
+
+    def __init__(self, vm: Machine) -> None:
+        self.vm = vm
+        self.failures = 0
+        self.thorough_at = list(_THOROUGH_AT)
+
+    def ask(self, rounds: int) -> Inputs | None:
+        """End the path if no input takes it. Otherwise give one that does, if one is found."""
+        vm, thorough = self.vm, self.failures >= _QUICK_FAILURES
+        if thorough and not (self.thorough_at and rounds >= self.thorough_at[0]):
+            return None
+        try:
+            inputs = vm.search.follow(vm.guard(), thorough)
+        except Undecided:
+            self.failures += 1
+            del self.thorough_at[:thorough]
+            return None
+        return vm.abandon() if inputs is None else inputs
 
 
 class Rounds:
@@ -27,35 +55,28 @@ class Rounds:
         self.is_finite = is_finite  # then a proof only saves work, and is seldom sought
         self.origin = vm.graph.origin
         self.guard = vm.guard()
+        self.inquiry = Inquiry(vm)
         self.count = 0
-        self.undecided = 0
         self.next_question = 0
 
-    def begin(self) -> None:
+    def begin(self, tests_input: bool = False) -> None:
+        """Rounds count from the first that some input may skip, or whose test reads the input."""
         vm = self.vm
-        vm.spend(1)
+        vm.spend(STEPS_PER_ROUND)
         vm.graph.origin = self.origin
         guard = vm.guard()
-        if guard == self.guard:
-            return  # no input has left since the last round
+        if guard == self.guard and not tests_input and not self.count:
+            return
         self.guard = guard
         self.count += 1
-        is_over = not self.is_finite and self.count > vm.limits.max_iterations
-        inputs = None
-        if self.undecided < _MOST_UNDECIDED and (is_over or self.count >= self.next_question):
-            try:
-                inputs = vm.hazards.find(guard)
-                if inputs is None:
-                    vm.abandon()
-                self.next_question = self.count * 9 // 8 if self.is_finite else 0
-            except Undecided:
-                # A later round may be easier to rule out, or ranges may end the loop.
-                self.undecided += 1
-                self.next_question = 2 * self.count
-        if is_over:
-            self._refuse(inputs)
+        if self.count >= self.next_question:
+            inputs = self.inquiry.ask(self.count)
+            if self.is_finite:
+                self.next_question = self.count * 9 // 8
+            elif self.count > vm.limits.max_iterations:
+                self._refuse(inputs)
 
-    def _refuse(self, inputs: tuple[int, ...] | None) -> None:
+    def _refuse(self, inputs: Inputs | None) -> None:
         vm = self.vm
         vm.hazards.settle()
         hazard = vm.hazard(
@@ -72,7 +93,7 @@ class Widths:
 
     def __init__(self, vm: Machine, cells: Sequence[Cell]) -> None:
         self.vm = vm
-        self.allowed = dict.fromkeys(cells if vm.has_few_inputs else (), (0, _GROWTH))
+        self.allowed = dict.fromkeys(cells if vm.search.is_exhaustive else (), (0, _GROWTH))
 
     def trim(self) -> None:
         vm = self.vm

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections import deque
 from itertools import accumulate
 from typing import TYPE_CHECKING, Any
@@ -78,7 +79,19 @@ def build(vm: Machine, kind: type, seq: Seq) -> Any:
         box.frozen = kind is NumpyArray  # a slice of an array shares its memory
         return box
     vm.spend(len(seq) // 4)
+    if kind is tuple:
+        _charge_nesting(vm, seq.items)
     return pack(kind, seq)
+
+
+def _charge_nesting(vm: Machine, items: Any) -> None:
+    """Tuples that share parts can be exponentially larger than the steps that made them."""
+    pending = [items]
+    while pending:
+        items = pending.pop()
+        vm.spend(1 + len(items) // 32)
+        if tuple in map(type, items):
+            pending += [item for item in items if type(item) is tuple]
 
 
 def index_value(vm: Machine, value: Any) -> Value:
@@ -99,6 +112,15 @@ def index_value(vm: Machine, value: Any) -> Value:
             vm.unsupported(f"a numpy `{type_name(value)}` as an integer")
         vm.throw(TypeError, f"'{type_name(value)}' object cannot be interpreted as an integer")
     return result
+
+
+def c_sized(vm: Machine, value: Any) -> Value:
+    """An integer that CPython keeps in a machine word."""
+    word, limits = index_value(vm, value), (-sys.maxsize - 1, sys.maxsize)
+    vm.throw_if(
+        integers.outside(vm.graph, word, *limits), OverflowError, "int too large for an index"
+    )
+    return vm.graph.assume(word, *limits)
 
 
 def byte(vm: Machine, value: Any) -> Value:
@@ -166,7 +188,7 @@ def length(vm: Machine, value: Any) -> Value:
         result = integers.total(graph, [guard for guard in guards if isinstance(guard, Word)])
         result = graph.add(result, guards.count(1))
     elif kind is range:
-        result = range_length(vm, value)
+        result = c_sized(vm, range_length(vm, value))
     elif members := objects.enum_members(value):
         result = len(members)
     else:
@@ -294,7 +316,7 @@ def concatenate(vm: Machine, a: Any, b: Any) -> Any:
 
 
 def repeat(vm: Machine, value: Any, times: Value) -> Any:
-    graph, seq = vm.graph, view(vm, value)
+    graph, seq, times = vm.graph, view(vm, value), c_sized(vm, times)
     most = max(bounds(times)[1], 0) if len(seq) else 0
     vm.spend(most * len(seq) // 4)
     if isinstance(times, int) and seq.guards is None:

@@ -134,7 +134,7 @@ def _slice(vm: Machine, seq: Seq, key: slice) -> Seq:
 def _window(vm: Machine, seq: Seq, first: Word, last: Word) -> Seq | None:
     """`seq[i : i + n]` as n look-ups, if the slice has one width for all inputs."""
     graph = vm.graph
-    lo, hi = vm.hazards.bounds(graph.sub(last, first), vm.guard())
+    lo, hi = vm.search.bounds(graph.sub(last, first), vm.guard())
     if lo != hi or not 0 < hi <= len(seq):
         return None
     size, places = sequences.count(vm, seq), [graph.add(first, offset) for offset in range(hi)]

@@ -17,6 +17,7 @@ from types import (
     MethodDescriptorType,
     MethodType,
     ModuleType,
+    SimpleNamespace,
     WrapperDescriptorType,
 )
 from typing import TYPE_CHECKING, Any
@@ -78,11 +79,17 @@ def is_python_class(kind: type) -> bool:
     return kind.__flags__ & (_HEAP_TYPE | _IMMUTABLE_TYPE) == _HEAP_TYPE
 
 
+def _is_compiled(entry: Any) -> bool:
+    """Is this a method written in C for a class that is not built in?"""
+    return type(entry) in _DESCRIPTORS and is_python_class(entry.__objclass__)
+
+
 def is_plain_class(kind: type) -> bool:
     """Is all the state of an instance in its attributes?"""
     return all(
         base is object
-        or is_python_class(base)
+        or base is SimpleNamespace
+        or (is_python_class(base) and not any(map(_is_compiled, vars(base).values())))
         or (base.__module__, base.__name__) == ("typing", "Generic")
         or issubclass(base, BaseException)
         for base in kind.__mro__
@@ -90,7 +97,7 @@ def is_plain_class(kind: type) -> bool:
 
 
 def is_named_tuple(kind: type) -> bool:
-    return issubclass(kind, tuple) and hasattr(kind, "_fields") and not kind.__dictoffset__
+    return issubclass(kind, tuple) and hasattr(kind, "_fields")
 
 
 class Captures:
@@ -136,7 +143,7 @@ class Captures:
 
     def _convert(self, real: Any) -> Any:
         kind = type(real)
-        if kind is tuple or is_named_tuple(kind):
+        if kind is tuple or (is_named_tuple(kind) and not self._has_attributes(real)):
             return tuple.__new__(kind, self._adopt_all(list(tuple.__iter__(real))))
         if kind is slice:
             return slice(*self._adopt_all([real.start, real.stop, real.step]))
@@ -161,8 +168,14 @@ class Captures:
             if kind is numpy.ndarray and real.dtype.kind in "biu" and real.ndim:
                 return Box(NumpyArray, None, frozen=True, source=real)
         if is_plain_class(kind) and kind.__module__ != "typing":
+            self.snapshot.watch((id(real), type), lambda: [type(real)])
             return Box(kind, None, frozen=True, source=real)
         return Foreign(real)
+
+    def _has_attributes(self, real: Any) -> bool:
+        return bool(
+            type(real).__dictoffset__ and self.pairs(object.__getattribute__(real, "__dict__"))
+        )
 
     def _adopt_all(self, reals: list[Any]) -> list[Any]:
         self.vm.spend(len(reals) // 8)

@@ -6,6 +6,7 @@ refused anyway.
 
 from __future__ import annotations
 
+import os
 import sys
 from types import BuiltinFunctionType, FunctionType, ModuleType
 from typing import Any
@@ -43,6 +44,8 @@ def _home(real: Any) -> object:
         return real.__globals__.get("__name__")  # `__module__` may be copied from a wrapped one
     if type(real) is BuiltinFunctionType and real.__module__ is None:
         real = real.__self__
+    if type(real).__name__ == "cython_function_or_method":
+        return real.__module__
     if issubclass(type(real), ModuleType):
         return real.__name__
     return (real if issubclass(type(real), type | BuiltinFunctionType) else type(real)).__module__
@@ -67,6 +70,9 @@ def of_object(real: Any) -> Problem | None:
 
 def name_of(real: Any) -> str:
     """How a diagnostic calls a real object."""
-    if issubclass(type(real), type | FunctionType | BuiltinFunctionType):
-        return f"`{real.__name__}`"
+    if real is os.environ:
+        return "`os.environ`"
+    is_compiled = callable(real) and type(real).__module__.startswith(("numpy", "_cython"))
+    if is_compiled or issubclass(type(real), type | FunctionType | BuiltinFunctionType):
+        return f"`{getattr(real, '__name__', type(real).__name__)}`"
     return f"this `{type(real).__name__}` object"

@@ -65,6 +65,21 @@ class Facts:
                     self._restrict(word.args[0], constant, constant, log)
                 elif constant in (lo, hi):
                     self._restrict(word.args[0], lo + (lo == constant), hi - (hi == constant), log)
+                if constant == 0:
+                    self._learn_top_bit(word.args[0], 1 - truth, log)
+            else:
+                self._learn_top_bit(word, truth, log)
+
+    def _learn_top_bit(self, test: Value, truth: int, log: list[Fact]) -> None:
+        """`x & 0x80` and `x >> 7` say which half of its range a byte is in."""
+        if not isinstance(test, Word) or test.op not in (Op.AND, Op.SHR):
+            return
+        value, operand = test.args
+        lo, hi = bounds(self.narrow(value))
+        if isinstance(operand, int) and lo >= 0:
+            half = 1 << operand if test.op is Op.SHR else operand
+            if test.op is Op.SHR or (half > 0 and half.bit_count() == 1 and hi < 2 * half):
+                self._restrict(value, half if truth else lo, hi if truth else half - 1, log)
 
     def _learn_order(self, less: Word, truth: int, log: list[Fact]) -> None:
         a, b = less.args

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property, reduce
+from functools import reduce
 from typing import TYPE_CHECKING, Any
 
 from qfunc._errors import CompileError, Diagnostic, Span
-from qfunc._frontend.limits import Limits
 from qfunc._frontend.problems import Problem
+from qfunc._frontend.state.search import Inputs, Search
 from qfunc._frontend.state.values import ATOMS, Flag, Opaque, Packed, number
-from qfunc._logic import Prover, Undecided
+from qfunc._logic import Undecided
 from qfunc._text import shorten, show
-from qfunc._words import Graph, Value, Word, evaluate
+from qfunc._words import Value, evaluate
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.flow import Block
@@ -49,7 +49,7 @@ class Hazard:
     exception: tuple[type, Any] | None = None  # its class and arguments
 
     def error(
-        self, witness: tuple[Any, ...] | None = None, inputs: tuple[int, ...] | None = None
+        self, witness: tuple[Any, ...] | None = None, inputs: Inputs | None = None
     ) -> CompileError:
         title, note, fix = self.texts(inputs)
         return CompileError(Diagnostic(title, self.span, self.calls(), note, fix, witness))
@@ -57,12 +57,14 @@ class Hazard:
     def calls(self) -> list[Span]:
         return [site.span for site in self.site.chain() if site.span][::-1] if self.site else []
 
-    def texts(self, inputs: tuple[int, ...] | None) -> tuple[str, str, str]:
+    def texts(self, inputs: Inputs | None) -> tuple[str, str, str]:
         if self.exception is None:
             return self.problem.texts(**self.fields)
         kind, arguments = self.exception
         parts = [_describe(argument, inputs) for argument in arguments]
-        message = shorten(", ".join(parts), _LONGEST_MESSAGE) or "nothing catches it"
+        message = shorten(", ".join(parts), _LONGEST_MESSAGE)
+        if self.problem is Problem.RAISES:
+            message = f"{kind.__name__}: {message or 'no message'}"
         return self.problem.texts(error=kind.__name__, message=message)
 
 
@@ -73,30 +75,10 @@ class Hazards:
     that meet no earlier one. That is enough to find the first error of any input.
     """
 
-    def __init__(self, graph: Graph, limits: Limits) -> None:
-        self.graph = graph
-        self.limits = limits
-        self.decode: Callable[[tuple[int, ...]], tuple[Any, ...]] = tuple
+    def __init__(self, search: Search) -> None:
+        self.search = search
+        self.decode: Callable[[Inputs], tuple[Any, ...]] = tuple
         self._pending: dict[Value, Hazard] = {}
-
-    @cached_property
-    def _prover(self) -> Prover:
-        return Prover(self.graph, conflicts=self.limits.max_conflicts)
-
-    def find(self, condition: Value) -> tuple[int, ...] | None:
-        """Inputs that make `condition` true, or None; raises `Undecided`."""
-        if isinstance(condition, Word):
-            return self._prover.find(condition)
-        return (0,) * len(self.graph.inputs) if condition else None
-
-    def is_possible(self, condition: Value) -> bool:
-        try:
-            return self.find(condition) is not None
-        except Undecided:
-            return True
-
-    def bounds(self, value: Value, condition: Value) -> tuple[int, int]:
-        return self._prover.bounds(value, condition) if isinstance(value, Word) else (value, value)
 
     def add(self, condition: Value, hazard: Hazard) -> None:
         self._pending.setdefault(condition, hazard)
@@ -106,18 +88,18 @@ class Hazards:
         conditions = list(self._pending)
         never: Value = 0
         try:
-            self._report(self.find(reduce(self.graph.or_, conditions, never)))
+            self._report(self.search.find(reduce(self.search.graph.or_, conditions, never)))
         except Undecided:
             for condition, hazard in self._pending.items():
                 try:
                     if len(conditions) == 1:
                         raise
-                    self._report(self.find(condition))
+                    self._report(self.search.find(condition))
                 except Undecided:
                     raise self._undecided(hazard) from None
         self._pending.clear()
 
-    def _report(self, inputs: tuple[int, ...] | None) -> None:
+    def _report(self, inputs: Inputs | None) -> None:
         if inputs is not None:
             met = evaluate(list(self._pending), inputs)
             hazard = list(self._pending.values())[met.index(1)]
@@ -126,14 +108,14 @@ class Hazards:
     def _undecided(self, hazard: Hazard) -> CompileError:
         title, note, _ = hazard.texts(None)
         fields = {
-            "outcome": f"{hazard.exception[0].__name__}: {note}" if hazard.exception else title,
+            "outcome": note if hazard.exception else title,
             "option": "give such inputs a result with on_error=, or " if hazard.exception else "",
-            "limit": self.limits.max_conflicts,
+            "limit": self.search.conflicts,
         }
         return Hazard(Problem.UNDECIDED, fields, hazard.span, hazard.site).error()
 
 
-def _describe(value: Any, inputs: tuple[int, ...] | None) -> str:
+def _describe(value: Any, inputs: Inputs | None) -> str:
     """An exception's argument as it is on the given inputs."""
     if type(value) is Opaque:
         return value.hint

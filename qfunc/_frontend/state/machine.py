@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NoReturn
 
 from qfunc._errors import CompileError, Span
@@ -14,6 +14,7 @@ from qfunc._frontend.problems import Problem
 from qfunc._frontend.state.captures import Captures
 from qfunc._frontend.state.flow import Block, Cell, Flow
 from qfunc._frontend.state.hazards import Hazard, Hazards, Site
+from qfunc._frontend.state.search import Search
 from qfunc._frontend.state.values import (
     Box,
     Choice,
@@ -28,11 +29,9 @@ from qfunc._logic import Undecided
 from qfunc._words import Graph, Value, Word, bounds
 
 # Steps charged for what takes memory as well as time.
-_WORD_STEPS = 6
+_WORD_STEPS = 8
 _BLOCK_STEPS = 5
 _STEPS_BETWEEN_AUDITS = 1000
-_FEW_INPUT_BITS = 16
-_MOST_UNDECIDED = 3
 
 
 class Ended(Exception):
@@ -63,12 +62,14 @@ class Machine(Flow):
         super().__init__(Graph(limits.max_width, limits.max_toffolis))
         self.limits = limits
         self.context = Context()
-        self.hazards = Hazards(self.graph, limits)
+        self.search = Search(self.graph, limits)
+        self.hazards = Hazards(self.search)
         self.captures = Captures(self)
         self.functions: dict[int, Closure] = {}  # by the `id` of the real function
+        self.recursions: dict[object, Any] = {}  # the `Inquiry` of each recursive function
+        self.shifts: dict[Value, tuple[str, Value, Value]] = {}  # (symbol, value, variable count)
         self.mutations = 0
         self._steps = 0
-        self._undecided = 0
         self._next_audit = 0
 
     def write(self, cell: Cell, value: Any) -> None:
@@ -76,18 +77,13 @@ class Machine(Flow):
             self.refuse(Problem.SET_ORDER)
         Flow.write(self, cell, value)
 
-    @cached_property
-    def has_few_inputs(self) -> bool:
-        """Then the prover tries them all, and questions cost next to nothing."""
-        return sum(word.width for word in self.graph.inputs) <= _FEW_INPUT_BITS
-
     def spend(self, steps: int) -> None:
         """Account for work before doing it."""
         self._steps += steps
         if self._steps >= self._next_audit:
             self._next_audit = self._steps + _STEPS_BETWEEN_AUDITS
             built = _WORD_STEPS * len(self.graph) + _BLOCK_STEPS * self.clock
-            if self._steps + self.work + built > self.limits.max_steps:
+            if self._steps + self.work + self.search.steps + built > self.limits.max_steps:
                 raise self.hazard(Problem.TOO_LONG, limit=self.limits.max_steps).error()
 
     # Jumps
@@ -175,7 +171,7 @@ class Machine(Flow):
         """Run `action` on each constant that an integer with a small range can be."""
         lo, hi = bounds(self.facts.narrow(value))
         if hi - lo >= self.limits.max_iterations:
-            lo, hi = self.hazards.bounds(value, self.guard())
+            lo, hi = self.search.bounds(value, self.guard())
         if hi - lo >= self.limits.max_iterations:
             self.refuse(Problem.NOT_CONSTANT, what=what)
         options: list[tuple[Value, Any]] = [(self.graph.eq(value, n), n) for n in range(lo, hi + 1)]
@@ -249,20 +245,11 @@ class Machine(Flow):
         self.discard()
         raise Ended
 
-    def stop_if_unreachable(self) -> None:
-        """End the path if it is proved that no input takes it; a solver that fails is left be."""
-        if self._undecided < _MOST_UNDECIDED:
-            try:
-                if self.hazards.find(self.guard()) is None:
-                    self.abandon()
-            except Undecided:
-                self._undecided += 1
-
     def refuse(self, problem: Problem, witnessed: bool = False, **fields: Any) -> NoReturn:
         """Refuse the function now, unless no input gets here."""
         inputs = None
         with suppress(Undecided):
-            inputs = self.hazards.find(self.guard())
+            inputs = self.search.follow(self.guard(), thorough=True)
             if inputs is None:
                 self.abandon()
         self.hazards.settle()

@@ -216,7 +216,7 @@ def _items(scope: Scope, nodes: Sequence[ast.expr]) -> Callable[[Frame], Seq]:
 def _display(scope: Scope, node: ast.Tuple | ast.List | ast.Set) -> Run:
     vm, cursor, span, items = scope.vm, scope.cursor, scope.span(node), _items(scope, node.elts)
     if isinstance(node, ast.Tuple):
-        return lambda frame: pack(tuple, items(frame))
+        return lambda frame: sequences.build(vm, tuple, items(frame))
 
     def run(frame: Frame) -> Any:
         seq = items(frame)

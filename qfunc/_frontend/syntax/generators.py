@@ -8,7 +8,6 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Callable
-from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qfunc._frontend.operations import calls, iteration, mappings, sequences
@@ -17,7 +16,6 @@ from qfunc._frontend.operations.rounds import Rounds
 from qfunc._frontend.problems import Problem
 from qfunc._frontend.state import heap
 from qfunc._frontend.state.flow import Cell
-from qfunc._frontend.state.merging import options_of
 from qfunc._frontend.state.values import SETS, UNBOUND, Box, Seq, kind_of
 from qfunc._frontend.syntax import expressions, statements
 from qfunc._frontend.syntax.scopes import Frame, Run, Scope, assigned_names
@@ -61,7 +59,7 @@ class Generator(Iterator):
                 frame = Frame(
                     self.frame.cells, self.frame.parent, vm.label(), emit=emit, resume=place
                 )
-                vm.until(frame.returns, partial(self._run, frame))
+                vm.until(frame.returns, lambda: self._run(frame))
                 vm.write(self.position, _FINISHED)
 
         def resume() -> None:
@@ -145,8 +143,7 @@ def comprehension(scope: Scope, node: _Comprehension) -> Callable[..., Any]:
         with vm.within(floor=vm.block.serial, handler=None):
             box = build(frame, iteration.over(vm, items))
         held = heap.content(vm, box)
-        results = held.items if type(held) is Seq else held.keys
-        if any(type(option) is float for item in results for _, option in options_of(item)):
+        if type(held) is Seq and not all(map(mappings.hides_order, held.items)):
             vm.refuse(Problem.SET_ORDER)
         return box
 

@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from qfunc._frontend.operations import iteration
 from qfunc._frontend.operations.rounds import Rounds, Widths
 from qfunc._frontend.syntax import assignments, expressions, statements
-from qfunc._frontend.syntax.scopes import Frame, Run, Scope, assigned_names
+from qfunc._frontend.syntax.scopes import Frame, Run, Scope, assigned_names, own_nodes
+from qfunc._words import Word
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Label
@@ -76,15 +77,19 @@ def for_loop(scope: Scope, node: ast.For) -> Run:
 def while_loop(scope: Scope, node: ast.While) -> Run:
     vm, cursor, span = scope.vm, scope.cursor, scope.span(node.test)
     test = expressions.condition(scope, node.test)
+    tested = [
+        scope.locate(name.id) for name in own_nodes([node.test]) if isinstance(name, ast.Name)
+    ]
 
     def repeat(frame: Frame, run_body: Callable[[], None], is_resumed: bool) -> None:
         cursor.origin = span
         finished, rounds = vm.label(), Rounds(vm)
+        cells = [locate(frame) for locate in tested if locate]
 
         def go_on() -> None:
             while True:
                 vm.jump_if(vm.graph.not_(test(frame)), finished)
-                rounds.begin()
+                rounds.begin(any(type(vm.read(cell)) is Word for cell in cells))
                 run_body()
 
         vm.until(finished, go_on)

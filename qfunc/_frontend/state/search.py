@@ -1,0 +1,108 @@
+"""Looking for an input that takes a path, as cheaply as the question allows."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import TypeAlias
+
+from qfunc._frontend.limits import Limits
+from qfunc._logic import Prover, Undecided
+from qfunc._words import Graph, Op, Value, Word, bounds, evaluate, reachable, width_of
+
+Inputs: TypeAlias = tuple[int, ...]
+
+_FEW_INPUT_BITS = 16
+_WITNESSES_KEPT = 4
+_QUICK_SHARE = 20  # a question that is asked again and again gets this fraction of the budget
+_GATES_PER_CONFLICT = 2
+_STEPS_PER_QUESTION = 300
+
+
+class _Witness:
+    """An input, with the value of each word that has been needed so far."""
+
+    def __init__(self, inputs: Inputs) -> None:
+        self.inputs = inputs
+        self.known: dict[Word, int] = {}
+
+    def satisfies(self, condition: Word) -> bool:
+        known = self.known
+        for word in reachable([condition], stop=known):
+            if word not in known:
+                args = tuple([known[arg] if isinstance(arg, Word) else arg for arg in word.args])
+                alone = Word(0, word.op, args, word.lo, word.hi, word.width, None)
+                (known[word],) = evaluate([alone], self.inputs)
+        return bool(known[condition])
+
+
+class Search:
+    def __init__(self, graph: Graph, limits: Limits) -> None:
+        self.graph = graph
+        self.conflicts = limits.max_conflicts
+        self.steps = 0
+        self._witnesses: list[_Witness] = []
+        self._sized: set[Word] = set()
+        self._gates = 0
+
+    @cached_property
+    def is_exhaustive(self) -> bool:
+        """With so few inputs the prover tries them all, and questions cost next to nothing."""
+        return sum(word.width for word in self.graph.inputs) <= _FEW_INPUT_BITS
+
+    @cached_property
+    def _thorough(self) -> Prover:
+        return Prover(self.graph, conflicts=self.conflicts)
+
+    @cached_property
+    def _quick(self) -> Prover:
+        if self.is_exhaustive:
+            return self._thorough
+        return Prover(self.graph, conflicts=max(self.conflicts // _QUICK_SHARE, 1))
+
+    def find(self, condition: Value) -> Inputs | None:
+        """Inputs that make `condition` true, or None if there are none; raises `Undecided`."""
+        if isinstance(condition, Word):
+            return self._thorough.find(condition)
+        return (0,) * len(self.graph.inputs) if condition else None
+
+    def follow(self, guard: Value, thorough: bool = False) -> Inputs | None:
+        """As `find`, for a path that goes on from earlier ones, so that their inputs may serve."""
+        if not isinstance(guard, Word):
+            return self.find(guard)
+        for witness in self._witnesses:
+            before = len(witness.known)
+            holds = witness.satisfies(guard)
+            self.steps += 4 * (len(witness.known) - before)
+            if holds:
+                return witness.inputs
+        if self._is_too_large(guard):
+            raise Undecided
+        self.steps += _STEPS_PER_QUESTION
+        inputs = (self._thorough if thorough else self._quick).find(guard)
+        if inputs is not None:
+            self._witnesses = [_Witness(inputs), *self._witnesses][:_WITNESSES_KEPT]
+        return inputs
+
+    def _is_too_large(self, condition: Word) -> bool:
+        """Would merely stating the question take longer than the solver is given to answer it?"""
+        for word in reachable([condition], stop=self._sized):
+            if word not in self._sized and word.op not in (Op.ASSUME, Op.SHL, Op.SHR):
+                self._sized.add(word)
+                widths = [width_of(*bounds(arg)) for arg in word.args[-2:]]
+                is_quadratic = word.op in (Op.MUL, Op.DIV, Op.MOD)
+                self._gates += widths[0] * widths[1] if is_quadratic else max(widths)
+        allowed = _GATES_PER_CONFLICT * max(self.conflicts, Limits.max_conflicts)
+        return self._gates > allowed and not self.is_exhaustive
+
+    def is_possible(self, condition: Value) -> bool:
+        try:
+            return self.find(condition) is not None
+        except Undecided:
+            return True
+
+    def bounds(self, value: Value, condition: Value) -> tuple[int, int]:
+        """Bounds that hold wherever `condition` does."""
+        if not isinstance(value, Word):
+            return value, value
+        self.steps += _STEPS_PER_QUESTION // (10 if self.is_exhaustive else 1)
+        return self._quick.bounds(value, condition)
