@@ -42,6 +42,7 @@ class Compilation:
                 returns=interface.returns,
                 on_error=interface.on_error,
                 limits=options.limits,
+                type_of=interface.known_type,
             )
         program, result_type = translation.program, translation.result_type
         return cls(interface, options, program, result_type, translation.is_stale)
