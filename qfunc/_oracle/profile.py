@@ -14,6 +14,7 @@ from qfunc._text import printable, shorten
 
 _HEADER = "Toffolis", "share", "line", "source"
 _LONGEST_SOURCE = 80
+_MOST_SHOWN = 40
 
 
 class ProfileRow(NamedTuple):
@@ -74,8 +75,11 @@ class Profile:
     def _cells(self) -> list[tuple[str, str, str, str]]:
         total = self.total
         cells = []
-        for filename, lineno, toffolis, source in self.rows:
+        for filename, lineno, toffolis, source in self.rows[:_MOST_SHOWN]:
             place = printable(f"{os.path.basename(filename)}:{lineno}") if filename else "-"
             text = shorten(printable(source), _LONGEST_SOURCE)
             cells.append((f"{toffolis:,}", f"{toffolis / total:.0%}", place, text))
+        if rest := self.rows[_MOST_SHOWN:]:
+            toffolis = sum(row.toffolis for row in rest)
+            cells.append((f"{toffolis:,}", f"{toffolis / total:.0%}", f"{len(rest):,} more", ""))
         return [*cells, (f"{total:,}", "", "total", "")]

@@ -12,7 +12,7 @@ TEXTS = [
     "def f(min: Bytes[1], v1: bool) -> Bytes[2]: return [min[0] + v1, 300]",
     "def int(bool: tuple[u2, Array[i2, 2]]) -> u2: return bool[1][0] < bool[0]",
     "def f() -> Array[i4, 2]: return [15, 7]",
-    "f = oracle(lambda x: (x * 9**5000 % 7,), args=[u2])",
+    "f = oracle(lambda x: (x ^ 9**50,), args=[u2])",
 ]
 
 

@@ -263,6 +263,13 @@ def test_profile_rows_add_up():
     assert narrow.profile().total == narrow.cost().toffolis
 
 
+def test_a_long_profile_prints_its_tail_as_one_row():
+    steps = "".join(f"    y ^= x[{2 * i}] & x[{2 * i + 1}]\n" for i in range(50))
+    f = oracle.from_source(f"def f(x: Array[bool, 100], y: bool):\n{steps}    return y")
+    assert len(f.profile().rows) == 50
+    assert str(f.profile()).split()[-6:] == ["10", "20%", "10", "more", "50", "total"]
+
+
 def test_a_profile_of_nothing_prints():
     assert str(oracle(lambda x: x, args=[u2]).profile()).split()[-2:] == ["0", "total"]
 
