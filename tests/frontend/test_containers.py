@@ -35,6 +35,7 @@ def run(source):
     bytes(xs) + b"a", bytes(xs) < b"\\x01\\x02", bytes(xs) == bytearray(xs), b"\\x01\\x02" in bytes(xs)
     bytes([i])[0]
     xs.count(i), i in xs, (i, 1) in zip(xs, xs[1:]), bytes(xs).count(1), bytes(xs).find(2)
+    i in [3, 0 if xs[0] else False], i in [1 if xs[0] else True, 2]
     xs.index(i)
     TABLE.index(i + 5)
     xs.index(1, i)
@@ -136,6 +137,13 @@ def test_reading(source):
         if y == i:
             ys.remove(y)
     return digest(seen), digest(ys)
+
+    for x in reversed(xs):
+        if x == i:
+            xs.remove(x)
+        elif x == 3:
+            del xs[1:]
+    return digest(xs)
 
     data = bytearray(xs)
     data[0] = i

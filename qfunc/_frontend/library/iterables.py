@@ -173,6 +173,28 @@ class Zip(Stepper):
         return vm.until(got, complain)
 
 
+class Backwards(Stepper):
+    """Goes by index, so items may be removed from the list behind it."""
+
+    def __init__(self, vm: Machine, box: Box) -> None:
+        super().__init__(vm)
+        self.box = box
+        self.position = Cell(vm.block, vm.graph.sub(sequences.length(vm, box), 1))
+
+    def is_bounded(self) -> bool:
+        return True
+
+    def next(self, exhausted: Label) -> Any:
+        vm, graph = self.vm, self.vm.graph
+        seq, position = sequences.view(vm, self.box), vm.read(self.position)
+        last = graph.sub(sequences.count(vm, seq), 1)
+        vm.write(self.position, -1)
+        vm.jump_if(integers.outside(graph, position, 0, last), exhausted)
+        position = graph.assume(position, 0, len(seq) - 1)
+        vm.write(self.position, graph.sub(position, 1))
+        return sequences.item_at(vm, seq, position)
+
+
 implements(enumerate)(Enumerate)
 implements(zip)(Zip)
 
@@ -194,6 +216,8 @@ def _reversed(vm: Machine, value: Any, /) -> Any:
             vm, box, lambda t: sequences.reverse(mappings.entries(vm, t, part))
         )
         return iteration.SeqIterator(vm, items)
+    if kind is list and sequences.view(vm, value).guards is None:
+        return Backwards(vm, value)
     if isinstance(value, Box) and kind in (list, bytearray, deque, NumpyArray):
         return iteration.SeqIterator(vm, iteration.unchanged(vm, value, sequences.reverse))
     if not sequences.is_sequence(value):

@@ -99,6 +99,18 @@ def attrgetter(name: str, /, *more: str) -> Any:
     )
 
 
+def methodcaller(name: str, /, *args: Any, **kwargs: Any) -> Any:
+    return lambda value: getattr(value, name)(*args, **kwargs)
+
+
+def count_of(iterable: Any, item: Any, /) -> int:
+    return list(iterable).count(item)
+
+
+def sumprod(p: Any, q: Any, /) -> Any:
+    return sum(a * b for a, b in zip(p, q, strict=True))
+
+
 def _bisect(a: Any, goes_right: Any, lo: int, hi: int | None, key: Any) -> int:
     if lo < 0:
         raise ValueError("lo must be non-negative")

@@ -5,6 +5,7 @@ from __future__ import annotations
 import bisect
 import functools
 import itertools
+import math
 import operator
 from collections.abc import Callable, Sequence
 from functools import partial
@@ -44,13 +45,15 @@ for _module, _names in (
     (itertools, "accumulate batched chain compress count cycle dropwhile filterfalse islice"),
     (itertools, "groupby pairwise repeat starmap takewhile tee zip_longest"),
     (functools, "reduce"),
-    (operator, "attrgetter itemgetter"),
+    (operator, "attrgetter itemgetter methodcaller"),
+    (math, "sumprod"),
     (bisect, "bisect_left bisect_right"),
 ):
     for _name in _names.split():
-        if hasattr(_module, _name):  # `batched` is new in Python 3.12
+        if hasattr(_module, _name):  # `batched` and `sumprod` are new in Python 3.12
             FUNCTIONS[getattr(_module, _name)] = getattr(prelude, _name)
 FUNCTIONS[itertools.chain.from_iterable] = prelude.chain_from_iterable
+FUNCTIONS[operator.countOf] = prelude.count_of
 FUNCTIONS[operator.not_] = prelude.negate
 
 
@@ -82,6 +85,13 @@ implements(operator.is_not)(
     lambda vm, a, b, /: flag(vm.graph.not_(comparisons.identical(vm, a, b)))
 )
 implements(operator.setitem)(lambda vm, a, b, c, /: subscripts.store(vm, a, b, c))
+
+
+@implements(operator.concat)
+def _concat(vm: Machine, a: Any, b: Any, /) -> Any:
+    if not sequences.are_alike(a, b):
+        vm.unsupported("`concat` of anything but two sequences of one type")
+    return sequences.concatenate(vm, a, b)
 
 
 @implements(operator.getitem)

@@ -4,21 +4,19 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
-from functools import partial
 from types import BuiltinFunctionType, FunctionType, MethodDescriptorType, WrapperDescriptorType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from qfunc._errors import CompileError, Span
 from qfunc._frontend import boundary, library
 from qfunc._frontend.callee import OracleCallee
-from qfunc._frontend.operations import attributes, mappings, objects, records
+from qfunc._frontend.operations import attributes, caches, objects, records
 from qfunc._frontend.operations.rounds import Inquiry
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.state import effects, heap
+from qfunc._frontend.state import effects
 from qfunc._frontend.state.flow import Cell
 from qfunc._frontend.state.hazards import Site
 from qfunc._frontend.state.machine import Context
-from qfunc._frontend.state.merging import options_of
 from qfunc._frontend.state.values import (
     ATOMS,
     UNBOUND,
@@ -27,11 +25,8 @@ from qfunc._frontend.state.values import (
     Choice,
     Closure,
     Native,
-    Packed,
     Partial,
-    Table,
     kind_of,
-    number,
     type_name,
 )
 from qfunc._frontend.syntax import functions, generators
@@ -90,7 +85,7 @@ def _call_other(vm: Machine, function: Any, args: Sequence[Any], kwargs: Mapping
     if kind is Choice:
         return vm.split(function, lambda option: call(vm, option, args, kwargs))
     if kind is Cached:
-        return _call_cached(vm, function, args, kwargs)
+        return caches.call(vm, function, args, kwargs)
     if isinstance(function, OracleCallee):
         return boundary.call_oracle(vm, function, args, kwargs)
     if kind in (MethodDescriptorType, WrapperDescriptorType):
@@ -151,66 +146,6 @@ def _call_descriptor(
         vm.refuse(Problem.UNKNOWN_CALL, what=what)
 
     return vm.split(args[0] if args else None, on)
-
-
-def _call_cached(
-    vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, Any]
-) -> Any:
-    compute = partial(call, vm, cached.function, args, kwargs)
-    key = (tuple(args), tuple(kwargs.items()))
-    if isinstance(results := cached.results, Box):
-
-        def remember() -> Any:
-            mappings.put(vm, results, key, value := compute())
-            if cached.limit is not None and len(heap.content(vm, results)) > cached.limit:
-                vm.unsupported("an `lru_cache` that is made in the oracle and overflows")
-            return value
-
-        return mappings.look_up(vm, results, key, remember)
-    # A captured function can reach no state of this call but through its arguments, so only the
-    # identity of its result shows whether the cache was used.
-    mappings.check_hashable(vm, key)
-    values = (*args, *kwargs.values())
-    if any(
-        isinstance(option, Box) and option.source is None and option.kind is not frozenset
-        for value in values
-        for _, option in options_of(value)
-    ):
-        vm.unsupported("a cached function of an object that was made in the oracle")
-    if not set(map(type, values)) <= ATOMS:
-        return _freeze(vm, compute())
-    typed_key = key, tuple(map(type, values))
-    if typed_key not in results:
-        results[typed_key] = _freeze(vm, compute())
-    return results[typed_key]
-
-
-def _freeze(vm: Machine, value: Any) -> Any:
-    """Mark everything in a result that a cache keeps as outliving the call."""
-    for _, option in options_of(value):
-        inner: Any = ()
-        if isinstance(option, Box):
-            for box in heap.members(vm, option):
-                if not box.frozen:
-                    box.frozen, held = True, heap.content(vm, box)
-                    _freeze(
-                        vm,
-                        tuple(
-                            held.items
-                            if hasattr(held, "items")
-                            else held.values
-                            if type(held) is Table
-                            else held.values.values()
-                        ),
-                    )
-        elif isinstance(option, tuple | Packed):
-            inner = option.seq.items if isinstance(option, Packed) else tuple.__iter__(option)
-        elif type(option) in (Closure, Partial) or hasattr(type(option), "drive"):
-            vm.unsupported(f"a cached function that returns a `{type_name(option)}`")
-        for item in inner:
-            if number(item) is None:
-                _freeze(vm, item)
-    return value
 
 
 def bind_signature(

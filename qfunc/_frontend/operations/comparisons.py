@@ -44,7 +44,7 @@ from qfunc._frontend.state.values import (
     number,
     type_name,
 )
-from qfunc._words import Graph, Value, Word, bounds
+from qfunc._words import Graph, Value, bounds
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
@@ -153,7 +153,8 @@ def equal_seqs(vm: Machine, a: Seq, b: Seq) -> Value:
         if (p := number(x)) is not None and (q := number(y)) is not None:
             same = graph.and_(same, graph.select(present, graph.eq(p, q), 1))
         else:
-            same = vm.branch(graph.and_(same, present), partial(equal, vm, x, y), lambda: same)  # noqa: B023
+            agrees = vm.branch(graph.and_(same, present), partial(equal, vm, x, y), lambda: 1)
+            same = graph.and_(same, agrees)
     return same
 
 
@@ -253,15 +254,14 @@ def contains(vm: Machine, container: Any, item: Any) -> Value:
 def _in_seq(vm: Machine, seq: Seq, container: Any, item: Any) -> Value:
     graph, word = vm.graph, number(item)
     vm.spend(len(seq) // 4)
-    words = [number(other) for other in seq.items]
-    if word is None or None in words:
+    words = [other for other in map(number, seq.items) if other is not None]
+    if word is None or len(words) < len(seq):
         return _search(vm, container, item)
-    if seq.guards is None and Word not in map(type, words):
-        return integers.is_member(graph, word, map(int, seq.items))
+    known = [other for other in words if isinstance(other, int)]
+    if seq.guards is None and len(known) == len(seq):
+        return integers.is_member(graph, word, known)
     pairs = zip(seq.all_guards(), words, strict=True)
-    return integers.any_of(
-        graph, (graph.and_(g, graph.eq(word, w)) for g, w in pairs if w is not None)
-    )
+    return integers.any_of(graph, (graph.and_(g, graph.eq(word, other)) for g, other in pairs))
 
 
 def _search(vm: Machine, container: Any, item: Any) -> Value:

@@ -32,6 +32,21 @@ def converted(vm: Machine, word: Value, kind: Any) -> Fixed:
     return Fixed(vm.graph.assume(word, int(limits.min), int(limits.max)), kind)
 
 
+def is_integer_type(kind: type) -> bool:
+    numpy = sys.modules.get("numpy")
+    return bool(numpy and kind in numpy.sctypeDict.values() and dtype(kind).kind in "iu")
+
+
+def cast(vm: Machine, kind: type, value: Any) -> Fixed:
+    """`np.uint8(value)` and its like: numpy's own scalars wrap, and Python's must fit."""
+    if type(value) is Fixed:
+        return wrapped(vm, value.word, dtype(kind))
+    word = number(value)
+    if word is None:
+        vm.refuse(Problem.NUMPY, reason=f"a `{type_name(value)}` is converted to a numpy scalar")
+    return converted(vm, word, dtype(kind))
+
+
 def binary(vm: Machine, op: operators.Operator, a: Any, b: Any) -> Any:
     if NumpyArray in (kind_of(a), kind_of(b)):
         vm.refuse(Problem.NUMPY, reason="an array can be indexed and iterated, but not computed on")

@@ -11,7 +11,14 @@ from functools import partial
 from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.operations import attributes, calls, comparisons, objects, sequences
+from qfunc._frontend.operations import (
+    attributes,
+    calls,
+    comparisons,
+    fixed_width,
+    objects,
+    sequences,
+)
 from qfunc._frontend.problems import Problem
 from qfunc._frontend.state import heap
 from qfunc._frontend.state.captures import is_named_tuple, is_plain_class, is_python_class
@@ -27,6 +34,8 @@ def instantiate(vm: Machine, kind: Any, args: Sequence[Any], kwargs: Mapping[str
     look_up = partial(vm.captures.class_attribute, kind)
     if type(kind) is enum.EnumMeta and len(args) == 1 and not kwargs:
         return objects.enum_member(vm, kind, args[0])
+    if len(args) == 1 and not kwargs and fixed_width.is_integer_type(kind):
+        return vm.split(args[0], lambda value: fixed_width.cast(vm, kind, value))
     if not is_python_class(kind) and not issubclass(kind, BaseException) and kind is not object:
         vm.refuse(Problem.UNKNOWN_CALL, what=f"`{kind.__name__}`")
     new = getattr(look_up("__new__"), "__func__", None)

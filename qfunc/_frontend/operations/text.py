@@ -5,6 +5,9 @@ from __future__ import annotations
 import operator
 import re
 from collections.abc import Callable, Sequence
+from enum import Enum
+from functools import partial
+from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
 from qfunc._frontend.operations import constants, integers, objects, sequences
@@ -30,6 +33,7 @@ if TYPE_CHECKING:
 _BASES = {"b": 2, "o": 8, "d": 10, "x": 16, "X": 16}
 _INTEGER_SPEC = re.compile(r"(#?)(?:0(\d{1,6}))?([bodxX]?)")
 _ENCODINGS = ("utf8", "ascii", "latin1", "strict")
+_STANDARD = ("collections", "dataclasses", "enum", "reprlib")  # homes of harmless `__repr__`s
 _WIDEST_DECIMAL = 1024
 
 
@@ -91,18 +95,18 @@ def as_text(vm: Machine, value: Any, convert: Callable[[Any], str] = str) -> Any
 
 
 def _untracked(vm: Machine, value: Any) -> Opaque:
-    """The user's own way of making text may have effects, so it is run even though it is lost."""
-    objects.refuse_foreign(vm, value) if type(value) is not Opaque else None
-    if type(value) is tuple or kind_of(value) is list:
-        with vm.within(handler=None):
-            vm.spend(8)
-            for present, item in sequences.view(vm, value).slots():
-                if number(item) is None and item is not value:
-                    vm.branch(present, lambda: as_text(vm, item, repr))  # noqa: B023
-    elif objects.is_instance(value):
+    """The text is lost, but a user's own way of making it could have effects or raise."""
+    if type(value) is not Opaque:
+        objects.refuse_foreign(vm, value)
+    if kind_of(value) in (tuple, list):
+        vm.spend(8)
+        for present, item in sequences.view(vm, value).slots():
+            if number(item) is None and item is not value:
+                vm.branch(present, partial(as_text, vm, item, repr))
+    elif objects.is_instance(value) or isinstance(value, tuple | Enum):
         for name in "__format__", "__str__", "__repr__":
-            found = vm.captures.class_attribute(value.kind, name)
-            if hasattr(found, "__code__") and not hasattr(found, "__wrapped__"):
+            found = vm.captures.class_attribute(kind_of(value), name)
+            if type(found) is FunctionType and found.__globals__.get("__name__") not in _STANDARD:
                 vm.unsupported(f"making text with `{type_name(value)}.{name}`")
     return Opaque("...")
 

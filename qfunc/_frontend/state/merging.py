@@ -97,6 +97,8 @@ def merge(graph: Graph, condition: Value, a: Any, b: Any) -> Any:
     if group is range:
         limits = (a.start, b.start), (a.stop, b.stop), (a.step, b.step)
         return Range(*(select(graph, condition, x, y) for x, y in limits))
+    if group is Opaque:
+        return Opaque(a.hint)
     if type(a) is Fixed:
         return Fixed(select(graph, condition, a.word, b.word), a.dtype)
     first, second = unpack(a), unpack(b)
