@@ -70,6 +70,13 @@ def test_reading(source):
     xs[i] = 9
     return digest(xs)
 
+    source, ys = iter(xs), [0]
+    if xs[0] == 2:
+        ys[next(source)] = 1
+    if xs[0] == 0:
+        return 5 // next(source)
+    return ys[0]
+
     counts = [0] * 4
     for x in xs:
         counts[x] += 1

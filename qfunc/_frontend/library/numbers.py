@@ -80,8 +80,7 @@ def _pow(vm: Machine, base: Any, exp: Any, mod: Any = None) -> Any:
     graph, (a, n, m) = vm.graph, map(number, (base, exp, mod))
     if a is None or n is None or m is None:
         vm.unsupported("`pow` with a modulus, on anything but Python's integers,")
-    vm.throw_if(graph.eq(m, 0), ValueError, "pow() 3rd argument cannot be 0")
-    m = vm.facts.narrow(m)
+    m = integers.nonzero(vm, m, ValueError, "pow() 3rd argument cannot be 0")
     a = vm.branch(
         graph.lt(n, 0), partial(objects.call, vm, prelude.modular_inverse, a, m), lambda: a
     )

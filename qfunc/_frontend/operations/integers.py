@@ -75,8 +75,11 @@ def multiply(vm: Machine, a: Value, b: Value) -> Value:
 
 def _divisor(vm: Machine, a: Value, b: Value) -> Value:
     _charge_product(vm, width(a), width(b))
-    vm.throw_if(vm.graph.eq(b, 0), ZeroDivisionError, "integer division or modulo by zero")
-    return vm.facts.narrow(b)
+    return nonzero(vm, b, ZeroDivisionError, "integer division or modulo by zero")
+
+
+def nonzero(vm: Machine, value: Value, kind: type, message: str) -> Value:
+    return vm.checked(value, lambda word: vm.graph.eq(word, 0), kind, message)
 
 
 def floor_divide(vm: Machine, a: Value, b: Value) -> Value:
@@ -160,8 +163,8 @@ def power(vm: Machine, base: Value, exponent: Value) -> Value:
         exponent = at_least(graph, exponent, 0)
     largest = max(map(abs, bounds(base)))
     if largest <= 1:
-        nonzero = graph.select(graph.and_(exponent, 1), base, graph.and_(base, 1))
-        return graph.select(graph.eq(exponent, 0), 1, nonzero)
+        powered = graph.select(graph.and_(exponent, 1), base, graph.and_(base, 1))
+        return graph.select(graph.eq(exponent, 0), 1, powered)
     if isinstance(exponent, Word) and exponent.hi > 64:
         exponent = tightened(vm, exponent)
     most = bounds(exponent)[1]

@@ -215,9 +215,11 @@ def checked_index(vm: Machine, index: Value, size: Value, message: str) -> Value
     """A position from 0, after raising IndexError where `index` has none."""
     graph = vm.graph
     most = bounds(size)[1]
-    missing = integers.outside(graph, index, graph.sub(0, size), graph.sub(size, 1))
-    vm.throw_if(1 if most == 0 else missing, IndexError, message)
-    index = graph.assume(vm.facts.narrow(index), -most, most - 1)
+
+    def is_missing(word: Value) -> Value:
+        return integers.outside(graph, word, graph.sub(0, size), graph.sub(size, 1)) if most else 1
+
+    index = graph.assume(vm.checked(index, is_missing, IndexError, message), -most, most - 1)
     if bounds(index)[0] < 0:
         if isinstance(size, int) and size.bit_count() == 1:
             return graph.and_(index, size - 1)

@@ -215,6 +215,17 @@ class Machine(Flow):
         if condition != 0:
             self.branch(condition, lambda: self.throw(kind, message, problem))
 
+    def checked(
+        self, value: Value, is_bad: Callable[[Value], Value], kind: type, message: str
+    ) -> Value:
+        """Raise an error where `value` is bad, and give it with what that leaves of its range."""
+        self.throw_if(is_bad(value), kind, message)
+        value = self.facts.narrow(value)
+        # The path may have known the range all along, but not what follows from it.
+        if is_bad(value) == 1:
+            self.throw(kind, message)
+        return value
+
     def propagate(self, error: Box, hazard: Hazard) -> NoReturn:
         if self.context.handler is None:
             self.defer(hazard)
