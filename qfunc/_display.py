@@ -16,7 +16,7 @@ from qfunc._errors import CompileError, entry_point
 from qfunc._oracle import as_oracle
 from qfunc._text import printable, shorten, show
 from qfunc._types import BoolType
-from qruntime import _drawing
+from qruntime import _checks, _drawing
 from qruntime._drawing import markup
 from qruntime._drawing.bars import Bar, draw_bars
 
@@ -59,10 +59,7 @@ def histogram(
     `path` are as in `Qop.draw`.
     """
     compiled = as_oracle(f)
-    if type(top) is not int:
-        raise TypeError(f"top must be an int, not {type(top).__name__}")
-    if top < 1:
-        raise ValueError(f"top must be at least 1, not {top}")
+    top = _checks.at_least(1, top, "top")
     read = _from_mapping if isinstance(outcomes, Mapping) else _from_array
     likeliest, count, total = read(compiled, outcomes, top)
     if not total:

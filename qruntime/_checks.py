@@ -22,6 +22,20 @@ def integer(value: Any, name: str) -> int:
         raise TypeError(f"{name} must be an integer, not {type(value).__name__}") from None
 
 
+def at_least(least: int, value: Any, name: str) -> int:
+    """An option that is a whole number."""
+    if isinstance(value, bool):
+        raise TypeError(f"{name} must be an integer, not bool")
+    number = integer(value, name)
+    if number < least:
+        raise ValueError(f"{name} must be at least {least}, not {brief(number)}")
+    return number
+
+
+def optional(least: int, value: Any, name: str) -> int | None:
+    return None if value is None else at_least(least, value, name)
+
+
 def count(value: Any, name: str, least: int = 0) -> int:
     """A number of lines or qubits, or the index of one."""
     number = integer(value, name)
@@ -63,9 +77,17 @@ def ordered(values: Any, name: str) -> Iterable[Any]:
     return values
 
 
+def index_list(values: Any, name: str) -> list[Any]:
+    """Refuses a mask, whose True and False would pass for the indexes 1 and 0."""
+    listed = list(ordered(values, name))
+    if bool in map(type, listed):
+        raise TypeError(f"{name} must be a list of integers, not a mask of bools")
+    return listed
+
+
 def line_list(values: Any, name: str) -> tuple[int, ...]:
     each = f"an index in {name}"
-    lines = tuple([count(value, each) for value in ordered(values, name)])
+    lines = tuple([count(value, each) for value in index_list(values, name)])
     distinct(lines, name)
     return lines
 

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qruntime import _checks
-from qruntime._addresses import manager_of
+from qruntime._addresses import Hold, manager_of
 from qruntime._bitset import Qbitset
 from qruntime._bytecode import Bytecode
 from qruntime._device import Device
@@ -99,9 +99,7 @@ class Machine:
 
     def sample(self, register: Qreg, shots: int) -> dict[int, int]:
         """Count the values that `shots` measurements give, without collapsing the state."""
-        shots = _checks.integer(shots, "shots")
-        if shots < 0:
-            raise ValueError(f"shots must be at least 0, not {shots}")
+        shots = _checks.at_least(0, shots, "shots")
         with self._addresses.lock:
             locations = self._locate(register)
             return self._device.sample(locations, shots) if shots else {}
@@ -134,11 +132,12 @@ class Machine:
                 f"but {free} of its {capacity} free"
             )
 
-    def _allocate(self, count: int) -> tuple[int, ...]:
+    def _allocate(self, hold: Hold, count: int) -> None:
+        """Put `count` qubits in |0> in front of those that `hold` has."""
         with self._addresses.lock:
             self._settle()
             self._check_room(count, "the register")
-            return self._addresses.allocate(count)
+            self._addresses.change(hold, hold.addresses, count)
 
     def _prepare(self, register: Qreg, bits: Qbitset, *, is_zero: bool) -> None:
         with self._addresses.lock:

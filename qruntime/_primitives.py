@@ -143,13 +143,17 @@ def _lists(arity: int, *arguments: Lines | None) -> list[tuple[int, ...]]:
         if left_over:
             raise ValueError(f"the number of lines must be a multiple of {arity}, not {len(lines)}")
         return [lines[i * size : (i + 1) * size] for i in range(arity)]
+    if any(each is None for each in others):
+        raise TypeError(f"there must be a count or {arity} lists of lines, not {arity - 1} lists")
     lists = [
         _checks.line_list(each if isinstance(each, Iterable) else [each], "lines")
         for each in arguments
     ]
     if len(set(map(len, lists))) > 1:
         lengths = " and ".join(str(len(each)) for each in lists)
-        raise ValueError(f"the lists of lines must be of one length, not {lengths}")
+        is_bare = not all(isinstance(each, Iterable) for each in arguments)
+        hint = "; beside a list, an integer is one line and not a count" if is_bare else ""
+        raise ValueError(f"the lists of lines must be of one length, not {lengths}{hint}")
     _checks.distinct([line for each in lists for line in each], "lines")
     return lists
 

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from typing import NoReturn, Self, SupportsIndex
 
 from qruntime import _checks
+from qruntime._addresses import Hold
 from qruntime._bitset import Qbitset
 from qruntime._machine import Machine
 from qruntime._nodes import select
@@ -19,28 +20,29 @@ class Qreg:
     discarded when the last register that holds it is released or garbage collected.
     """
 
-    _addresses: tuple[int, ...] = ()  # empty once released
+    _hold: Hold  # of no addresses once released
     _machine: Machine
 
     def __init__(self, size: int | Qbitset | Qreg = 1, value: SupportsIndex | None = None) -> None:
         if isinstance(size, Qreg | Qbitset) and value is not None:
             raise TypeError(f"a value must come with a size, not with a {type(size).__name__}")
         if isinstance(size, Qreg):
-            self._machine = size._machine
+            self._attach(size._machine)
             with self._machine._addresses.lock:
-                self._hold(size.addresses)
+                self._keep(size.addresses)
             return
         if isinstance(size, Qbitset):
             size, value = len(size), size
         bits = _fit(0 if value is None else value, _checks.count(size, "size", least=1))
-        self._machine = Machine.current()
-        self._addresses = self._machine._allocate(len(bits))
-        if bits:
-            try:
+        self._attach(Machine.current())
+        try:
+            self._machine._allocate(self._hold, len(bits))
+            if bits:
                 self._machine._prepare(self, bits, is_zero=True)
-            except BaseException:
-                self._let_go()
-                raise
+        except BaseException:
+            with self._machine._addresses.lock:
+                self._keep(())  # the traceback keeps `self` alive
+            raise
 
     @property
     def machine(self) -> Machine:
@@ -49,7 +51,7 @@ class Qreg:
     @property
     def addresses(self) -> tuple[int, ...]:
         """The qubits' addresses. Two registers of a machine overlap where these are equal."""
-        if addresses := self._addresses:
+        if addresses := self._hold.addresses:
             return addresses
         raise ValueError("the register has been released")
 
@@ -66,8 +68,11 @@ class Qreg:
 
     def release(self) -> None:
         """Give up this register's hold on its qubits. Doing so twice is harmless."""
+        if self._hold() is None:
+            # The garbage collector has dropped it, and may be running inside a call to the device.
+            return
         with self._machine._addresses.lock:
-            self._let_go()
+            self._keep(())
             self._machine._settle()
 
     def __enter__(self) -> Self:
@@ -83,7 +88,7 @@ class Qreg:
         if isinstance(index, slice):
             return self._view(list(range(size)[index]))
         is_list = isinstance(index, Iterable) and not isinstance(index, Qbitset)
-        chosen = _checks.ordered(index, "indexes") if is_list else [index]
+        chosen = _checks.index_list(index, "indexes") if is_list else [index]
         indexes = [_checks.position(each, size, "qubit") for each in chosen]
         _checks.distinct(indexes, "a register's indexes")
         return self._view(indexes)
@@ -98,6 +103,12 @@ class Qreg:
     def __iter__(self) -> Iterator[Qreg]:
         return (self[index] for index in range(len(self)))
 
+    def __contains__(self, other: object) -> bool:
+        """Whether this register holds all the qubits of another."""
+        if not isinstance(other, Qreg) or other._machine is not self._machine:
+            return False
+        return set(self.addresses).issuperset(other.addresses)
+
     def __and__(self, other: Qreg) -> Qreg:
         if not isinstance(other, Qreg):
             return NotImplemented
@@ -108,15 +119,15 @@ class Qreg:
         if not isinstance(other, Qreg):
             return NotImplemented
         with self._machine._addresses.lock:
-            self._hold(self._joined(other))
+            self._keep(self._joined(other))
         return self
 
     def __iadd__(self, count: int) -> Self:
         """Add qubits in |0> at the front, which keeps the value."""
         count = _checks.count(count, "the number of qubits to add")
         with self._machine._addresses.lock:
-            old = self.addresses
-            self._addresses = self._machine._allocate(count) + old
+            _checks.count(len(self) + count, "a register's size")
+            self._machine._allocate(self._hold, count)
         return self
 
     def __isub__(self, count: int) -> Self:
@@ -128,7 +139,7 @@ class Qreg:
                     f"a register must keep at least one qubit, so the number to drop "
                     f"must be below {len(self)}, not {count}"
                 )
-            self._hold(self.addresses[count:])
+            self._keep(self.addresses[count:])
             self._machine._settle()
         return self
 
@@ -139,7 +150,7 @@ class Qreg:
         raise TypeError("a register's state cannot be copied; Qreg(register) gives another view")
 
     def __repr__(self) -> str:
-        if not (size := len(self._addresses)):
+        if not (size := len(self._hold.addresses)):
             return "<Qreg, released>"
         return f"<Qreg of {size} qubit{'' if size == 1 else 's'}>"
 
@@ -163,24 +174,17 @@ class Qreg:
 
     def _share(self, addresses: tuple[int, ...]) -> Qreg:
         view = Qreg.__new__(Qreg)
-        view._machine = self._machine
-        view._hold(addresses)
+        view._attach(self._machine)
+        view._keep(addresses)
         return view
 
-    def _hold(self, addresses: tuple[int, ...]) -> None:
+    def _attach(self, machine: Machine) -> None:
+        self._machine, self._hold = machine, machine._addresses.new_hold(self)
+
+    def _keep(self, addresses: tuple[int, ...]) -> None:
         """Hold these addresses in place of the present ones. The caller has the lock."""
-        manager = self._machine._addresses
-        manager.retain(addresses)
-        old, self._addresses = self._addresses, addresses
-        manager.dropped.append(old)
-        manager.collect()
-
-    def _let_go(self) -> None:
-        addresses, self._addresses = self._addresses, ()
-        if addresses:
-            self._machine._addresses.dropped.append(addresses)
-
-    __del__ = _let_go
+        self._machine._addresses.change(self._hold, addresses)
+        self._machine._addresses.collect()
 
 
 def _fit(value: SupportsIndex, size: int) -> Qbitset:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import shutil
 from typing import TYPE_CHECKING
 
+from qruntime._checks import optional
 from qruntime._drawing import markup
 from qruntime._drawing.figure import render_figure
 from qruntime._drawing.layout import Summary, lay_out
@@ -39,11 +40,8 @@ def draw(
     `max_lines` lines is summarised as one box; None lifts either limit.
     """
     output = choose_output(output, path)
-    for name, value in ("fold", fold), ("max_gates", max_gates), ("max_lines", max_lines):
-        if value is not None and type(value) is not int:
-            raise TypeError(f"{name} must be an int or None, not {type(value).__name__}")
-        if value is not None and value < 1:
-            raise ValueError(f"{name} must be at least 1, not {value}")
+    fold = optional(1, fold, "fold")
+    max_gates, max_lines = optional(1, max_gates, "max_gates"), optional(1, max_lines, "max_lines")
     layout = lay_out(op, max_gates, max_lines)
     if output != "text":
         return deliver(render_figure(layout, output, fold or _PAGE_WIDTH), path)

@@ -1,18 +1,14 @@
 """Devices, and what it takes to write one."""
 
-from typing import TYPE_CHECKING
-
 from qruntime._bytecode import Bytecode
 from qruntime._device import Device
 from qruntime._gate_sets import ALL_GATES, CLIFFORD_T, PAPER_GATES, GateSet
 from qruntime._simulator import Simulator
+from qruntime.devices._aer import AerDevice
 from qruntime.devices._noise import NoisyDevice
 from qruntime.devices._recorder import Measurement, Recorder, Reset
 from qruntime.devices._timing import TimingModel
 from qruntime.devices._wrapper import NullDevice, Wrapper
-
-if TYPE_CHECKING:
-    from qruntime.devices._aer import AerDevice
 
 __all__ = [
     "ALL_GATES",
@@ -31,12 +27,3 @@ __all__ = [
     "TimingModel",
     "Wrapper",
 ]
-
-if not TYPE_CHECKING:
-
-    def __getattr__(name: str) -> object:
-        if name != "AerDevice":
-            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        from qruntime.devices._aer import AerDevice
-
-        return AerDevice

@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 from qruntime._bytecode import Bytecode
 from qruntime._device import Device
 from qruntime._extras import require
-from qruntime._simulator import memory
+from qruntime._simulator.resources import Resources
 
 _METHODS = "statevector", "density_matrix", "matrix_product_state"
+_MEMORY = Resources(max_memory=None, threads=1)
 _QISKIT_GATES = {"and": "ccx", "unand": "ccx", "phase": "p", "cphase": "cp"}
 
 
@@ -64,7 +65,7 @@ class AerDevice(Device):
 
     def probabilities(self, locations: Sequence[int]) -> NDArray[np.float64]:
         held = self._held(locations)
-        _reserve(8 << len(locations), f"an array of 2^{len(locations)} probabilities")
+        _MEMORY.reserve(8 << len(locations), f"an array of 2^{len(locations)} probabilities")
         result = np.zeros([2] * len(locations))
         place = tuple(slice(None) if location in held else 0 for location in locations)
         if held:
@@ -99,7 +100,7 @@ class AerDevice(Device):
         if new and self._method != "matrix_product_state" and not is_distributed:
             amplitude = 8 if self._backend.options.precision == "single" else 16
             doublings = 2 * width if self._method == "density_matrix" else width
-            _reserve(amplitude << doublings, f"Aer's {self._method} of {width} qubits")
+            _MEMORY.reserve(amplitude << doublings, f"Aer's {self._method} of {width} qubits")
         for location in new:
             self._qubits[location] = len(self._qubits)
 
@@ -162,14 +163,6 @@ class AerDevice(Device):
         if not result.success:
             raise RuntimeError(f"Aer could not run the program: {result.status}")
         return result.data()
-
-
-def _reserve(size: int, purpose: str) -> None:
-    if size > 1 << 24 and size > (free := memory.available()):
-        raise MemoryError(
-            f"{purpose} needs {memory.describe(size)}, "
-            f"but only {memory.describe(free)} is available"
-        )
 
 
 def _bits(outcome: str, measured: list[int], locations: Sequence[int]) -> list[int]:

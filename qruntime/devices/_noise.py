@@ -42,7 +42,7 @@ class NoisyDevice(Wrapper):
         self._misread = _readout_errors(readout_error)
         self._paulis = _pauli_chances(pauli)
         # A stream of its own, even if the inner device has the same seed.
-        self._rng = np.random.default_rng(seed).spawn(1)[0]
+        self._rng = np.random.default_rng(_checks.optional(0, seed, "seed")).spawn(1)[0]
         self._has_erred = False
 
     def run(self, code: Bytecode) -> None:

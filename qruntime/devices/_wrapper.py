@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from qruntime._bytecode import Bytecode
+from qruntime._checks import optional
 from qruntime._device import Device
 from qruntime._gate_sets import GateSet
 from qruntime._simulator import Simulator
@@ -32,10 +33,7 @@ class Wrapper(Device):
             raise TypeError(f"inner must be a Device instance, not {inner!r}")
         if not isinstance(gate_set, GateSet | None):
             raise TypeError(f"gate_set must be a GateSet, not {type(gate_set).__name__}")
-        if not isinstance(capacity, int | None):
-            raise TypeError(f"capacity must be an integer, not {type(capacity).__name__}")
-        if capacity is not None and capacity < 1:
-            raise ValueError(f"capacity must be at least 1, not {capacity}")
+        capacity = optional(1, capacity, "capacity")
         self.inner = Simulator() if inner is None else inner
         self.gate_set = self.inner.gate_set if gate_set is None else gate_set
         limits = [limit for limit in (capacity, self.inner.capacity) if limit is not None]

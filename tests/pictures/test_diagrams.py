@@ -5,6 +5,7 @@ import sys
 from collections import Counter
 from xml.etree import ElementTree
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -147,7 +148,7 @@ def test_the_suffix_chooses_the_output(tmp_path):
         ({"path": "a.pdf"}, "must end in .txt, .svg or .png"),
         ({"output": "svg", "path": "a.png"}, "must be 'png' for a .png file"),
         ({"fold": 0}, "fold must be at least 1"),
-        ({"max_gates": "9"}, "max_gates must be an int or None"),
+        ({"max_gates": "9"}, "max_gates must be an integer"),
     ],
 )
 def test_bad_options(options, message):
@@ -171,3 +172,8 @@ def test_without_the_plotting_extra(monkeypatch):
     with pytest.raises(ImportError, match=r'needs matplotlib: run pip install "\.\[plot\]"'):
         QNot(1).draw("svg")
     assert "&lt;a&gt; ─●" in named("<a>", "b", "c")._repr_html_()
+
+
+def test_options_may_be_numpy_integers():
+    op = QHadamard(2)
+    assert op.draw(fold=np.int64(40), max_gates=np.uint8(9)) == op.draw(fold=40, max_gates=9)

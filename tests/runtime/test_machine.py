@@ -1,4 +1,7 @@
+import contextlib
 import gc
+import itertools
+import linecache
 import subprocess
 import sys
 import threading
@@ -261,3 +264,73 @@ def test_registers_alive_at_exit_are_silent_and_numba_is_not_imported():
 def test_a_machine_needs_a_device_instance():
     with pytest.raises(TypeError, match="Device instance"):
         Machine(Simulator)
+
+
+def interrupt_at(step, program):
+    """Run `program` with a Ctrl-C before the bookkeeping's nth line, and say if it got that far."""
+    lines = itertools.count()
+
+    def trace(frame, event, _):
+        if not frame.f_code.co_filename.endswith(("_addresses.py", "_machine.py", "_register.py")):
+            return None
+        # A signal never arrives between a block's last line and the release of its lock.
+        if event == "line" and next(lines) == step and not is_with(frame):
+            raise KeyboardInterrupt
+        return trace
+
+    def is_with(frame):
+        return "with " in linecache.getline(frame.f_code.co_filename, frame.f_lineno)
+
+    previous = sys.gettrace()
+    sys.settrace(trace)
+    try:
+        with contextlib.suppress(KeyboardInterrupt):
+            program()
+    finally:
+        sys.settrace(previous)
+    return next(lines) > step
+
+
+def test_an_interrupt_anywhere_loses_no_qubit_and_leaves_none_dirty():
+    def program():
+        with Qreg(2, 3) as register:
+            register += 1
+            joined = register[::-1] & kept[1]
+            TOFFOLI(joined)
+            joined -= 1
+
+    for step in itertools.count():
+        with Machine(Recorder(capacity=6)) as machine:
+            kept = Qreg(2, 0b10)
+            if not interrupt_at(step, program):
+                break
+            assert machine.qubits_in_use == 2
+            rest = Qreg(4)
+            assert (sorted(rest.addresses), rest.measure()) == ([2, 3, 4, 5], 0)
+            assert kept.measure() == 0b10
+    assert step > 100
+
+
+def test_a_with_block_closed_by_the_collector_while_the_device_is_busy():
+    class Collecting(Recorder):
+        def run(self, code):
+            before = len(self.log)
+            gc.collect(0)
+            assert len(self.log) == before
+            super().run(code)
+
+    def suspended():
+        with Qreg(1) as register:
+            yield register
+
+    gc.disable()
+    try:
+        with Machine(Collecting()) as machine:
+            register = Qreg(1)
+            cycle = [suspended()]
+            cycle += [next(cycle[0]), cycle]
+            del cycle
+            QHadamard(1)(register)
+            assert machine.qubits_in_use == 1
+    finally:
+        gc.enable()

@@ -82,7 +82,7 @@ def test_the_finest_rotations_of_a_wide_fourier_transform_are_still_counted():
         (lambda: QCnot([0, 1], [2, 0]), ValueError, "0 is repeated"),
         (lambda: QCnot([0, 1], [2]), ValueError, "one length, not 2 and 1"),
         (lambda: QCnot([0, 1, 2]), ValueError, "multiple of 2"),
-        (lambda: QToffoli([0], [1]), TypeError, "not NoneType"),
+        (lambda: QToffoli([0], [1]), TypeError, "a count or 3 lists of lines, not 2"),
         (lambda: QPhase(1), TypeError, "one of k and turns"),
         (lambda: QPhase(1, 2, turns=0.1), TypeError, "one of k and turns"),
         (lambda: QPhase(1, 0.25), TypeError, "use turns="),
@@ -94,3 +94,8 @@ def test_the_finest_rotations_of_a_wide_fourier_transform_are_still_counted():
 def test_bad_arguments(build, error, message):
     with pytest.raises(error, match=message):
         build()
+
+
+def test_a_count_beside_a_list_is_explained():
+    with pytest.raises(ValueError, match="an integer is one line and not a count"):
+        QCnot(2, [2, 3])

@@ -203,3 +203,18 @@ def test_a_released_register_is_refused(use):
     register.release()
     with pytest.raises(ValueError, match="has been released"):
         use(register)
+
+
+def test_a_register_contains_its_views():
+    register = Qreg(4)
+    assert register[2] in register and register[::-1] in register
+    assert register[1:] not in register[:2]
+    with Machine():
+        assert Qreg(1) not in register
+
+
+def test_a_mask_is_not_taken_for_indexes():
+    with pytest.raises(TypeError, match="not a mask of bools"):
+        Qreg(2)[[True, False]]
+    with pytest.raises(TypeError, match="not a mask of bools"):
+        QHadamard([False, True])
