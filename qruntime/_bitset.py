@@ -17,6 +17,8 @@ class Qbitset:
     """
 
     __slots__ = ("_bits", "_value")
+    # Above that of numpy's scalars, which would otherwise compare themselves with each bit.
+    __array_priority__ = -1.0
 
     def __init__(self, bits: int | str | Iterable[int], value: SupportsIndex | None = None) -> None:
         if isinstance(bits, Iterable):
@@ -74,7 +76,10 @@ class Qbitset:
 
     def __format__(self, spec: str) -> str:
         """An integer's format, such as `x` or `d`, shows the value; any other shows the bits."""
-        return format(self._value if spec.endswith(tuple("bdnoxX")) else self._bits, spec)
+        if spec.endswith(tuple("bdnoxX")):
+            return format(self._value, spec)
+        # A string's zero padding goes on the right, where it would change the number.
+        return format(self._bits, f">{spec}" if spec.startswith("0") and spec.isdigit() else spec)
 
 
 def _spell(bits: str | Iterable[int]) -> str:

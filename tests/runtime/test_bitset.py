@@ -39,3 +39,12 @@ def test_it_acts_as_its_integer():
 def test_bad_arguments(build, error, message):
     with pytest.raises(error, match=message):
         build()
+
+
+def test_a_numpy_integer_compares_with_the_value_from_either_side():
+    bits = Qbitset(5, 3)
+    assert (np.int64(3) == bits, np.uint8(1) == bits, np.int64(3) != bits) == (True, False, False)
+
+
+def test_zero_padding_keeps_the_value():
+    assert f"{Qbitset(5, 3):08}" == "00000011"
