@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -36,6 +37,14 @@ class Bytecode(Block):
     @cached_property
     def _lowered(self) -> dict[GateSet, Bytecode | None]:
         return {}
+
+    @cached_property
+    def _digest(self) -> bytes:
+        """Equal for equal gates, so that an operator built twice is simulated from one plan."""
+        digest = hashlib.blake2b()
+        for column in (self.codes, self.lines, self.turns):
+            digest.update(column.tobytes())
+        return digest.digest()
 
     def disassemble(self) -> str:
         """One line for each time slice: the gate, its angle in turns, and its locations."""

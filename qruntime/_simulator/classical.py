@@ -74,7 +74,7 @@ def _join(state: State, run: Run, may_fold: bool) -> Cluster | None:
             return _join(state, run, may_fold=False)
     elif may_fold:
         even = [cluster for cluster in clusters if cluster.sign == 1]
-        others = [cluster for cluster in clusters if cluster not in even]
+        others = [cluster for cluster in clusters if cluster.sign != 1]
         if len(even) >= folding.MIN_LINES and _fit_beside_fold(others):
             # What cannot be unfolded is refused now, before its table takes hours.
             resources.admit(

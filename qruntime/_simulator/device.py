@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import hashlib
-import operator
 import os
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import NDArray
 
 from qruntime._bytecode import Bytecode
+from qruntime._checks import optional
 from qruntime._device import Device
 from qruntime._simulator import measurement
 from qruntime._simulator.classical import apply_run
@@ -32,17 +30,14 @@ class Simulator(Device):
     def __init__(
         self, seed: int | None = None, *, max_memory: int | None = None, threads: int | None = None
     ) -> None:
-        self._rng = np.random.default_rng(_at_least(0, seed, "seed"))
+        self._rng = np.random.default_rng(optional(0, seed, "seed"))
         self._resources = Resources(
-            _at_least(1, max_memory, "max_memory"), _at_least(1, threads, "threads") or _cores()
+            optional(1, max_memory, "max_memory"), optional(1, threads, "threads") or _cores()
         )
         self._state = State(self._resources)
-        self._digests: WeakKeyDictionary[Bytecode, bytes] = WeakKeyDictionary()
 
     def run(self, code: Bytecode) -> None:
-        if code not in self._digests:
-            self._digests[code] = _digest(code)
-        steps = self._resources.cached(self._digests[code], lambda: plan(code)).steps
+        steps = self._resources.cached(code._digest, lambda: plan(code)).steps
         with self._transaction() as state:
             for step in steps:
                 if isinstance(step, Run):
@@ -78,25 +73,7 @@ class Simulator(Device):
         self._state = draft
 
 
-def _at_least(least: int, value: int | None, name: str) -> int | None:
-    if value is None:
-        return None
-    if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise TypeError(f"{name} must be an integer or None, not {type(value).__name__}")
-    if value < least:
-        raise ValueError(f"{name} must be at least {least}, not {value}")
-    return operator.index(value)
-
-
 def _cores() -> int:
     if hasattr(os, "sched_getaffinity"):
         return len(os.sched_getaffinity(0))
     return os.cpu_count() or 1
-
-
-def _digest(code: Bytecode) -> bytes:
-    """Equal for equal gates, so that an operator built twice is planned and tabulated once."""
-    digest = hashlib.blake2b()
-    for column in (code.codes, code.lines, code.turns):
-        digest.update(column.tobytes())
-    return digest.digest()

@@ -34,8 +34,6 @@ def discard(state: State, lines: Set[int], rng: np.random.Generator) -> None:
     for cluster in state.clusters(lines):
         if cluster.support.lines <= lines:
             state.define((line, 0) for line in cluster.support.lines)
-        else:  # the others cannot tell which basis was measured
-            state.put(replace(cluster, frame=cluster.frame - lines))
     collapse(state, lines, rng)
     state.ones -= lines
 

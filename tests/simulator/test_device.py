@@ -8,7 +8,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from qruntime import Simulator
+from qruntime import Machine, QCondPhase, QHadamard, Qreg, Simulator
 from qruntime._simulator import memory
 from tests.simulator.reference import Pair, code, fourier, layer, mark
 from tests.simulator.test_random_circuits import random_gates
@@ -28,8 +28,8 @@ def test_a_seed_repeats_the_measurements():
     ("options", "error", "message"),
     [
         ({"seed": -1}, ValueError, "seed must be at least 0, not -1"),
-        ({"seed": 1.5}, TypeError, "seed must be an integer or None, not float"),
-        ({"max_memory": "1GB"}, TypeError, "max_memory must be an integer or None, not str"),
+        ({"seed": 1.5}, TypeError, "seed must be an integer, not float"),
+        ({"max_memory": "1GB"}, TypeError, "max_memory must be an integer, not str"),
         ({"threads": 0}, ValueError, "threads must be at least 1, not 0"),
     ],
 )
@@ -169,3 +169,12 @@ def test_available_memory_respects_control_groups(tmp_path, files, expected):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text)
     assert memory.available(tmp_path) == expected
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_a_discarded_qubit_collapses_in_the_computational_basis(seed):
+    with Machine(Simulator(seed=seed)) as machine:
+        pair = Qreg(2)
+        (QHadamard(2) & QCondPhase(1, 1) & QHadamard([0]))(pair)  # |00> + |11>
+        pair[0].assign(0)
+        assert sorted(machine.probabilities(pair[1])) == pytest.approx([0, 1])
