@@ -3,6 +3,9 @@
 After Bettelli, Calarco and Serafini, "Toward an architecture for quantum programming".
 """
 
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING
+
 from qruntime._bitset import Qbitset
 from qruntime._cost import Cost
 from qruntime._gates import Gate
@@ -43,3 +46,13 @@ __all__ = [
     "Qreg",
     "Simulator",
 ]
+
+if TYPE_CHECKING:
+    from qruntime import devices as devices
+    from qruntime import export as export
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in ("devices", "export"):
+            raise AttributeError(f"module 'qruntime' has no attribute {name!r}")
+        return _import_module(f"qruntime.{name}")

@@ -1,6 +1,7 @@
 import io
 import os
 import stat
+import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
@@ -95,3 +96,8 @@ def test_a_broken_extra_keeps_its_own_error(tmp_path, monkeypatch):
     with pytest.raises(ModuleNotFoundError, match="its_lost_dependency") as caught:
         require("broken_extra", "plot")
     assert not isinstance(caught.value, MissingExtra)
+
+
+def test_the_subpackages_are_attributes_of_the_runtime():
+    program = "import qruntime as q; q.export.to_qasm(q.QNot(1)); q.devices.Recorder()"
+    subprocess.run([sys.executable, "-c", program], check=True)
