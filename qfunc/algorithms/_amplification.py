@@ -79,7 +79,7 @@ def limits(ceiling: int, miss: float) -> Iterator[int]:
 
 def share_of(miss: float, earlier_searches: int) -> float:
     """What one search in an open-ended series may risk: the shares add up to `miss`."""
-    return miss / ((earlier_searches + 1) * (earlier_searches + 2))
+    return max(miss / ((earlier_searches + 1) * (earlier_searches + 2)), math.ulp(0))
 
 
 def _shots(each: float, miss: float) -> int:

@@ -7,15 +7,12 @@ from typing import Any
 
 from qfunc._oracle import Oracle, as_oracle
 from qfunc._text import show
+from qfunc._types import SequenceType
 from qruntime import Qop, _checks
 
 
 def integer(value: Any, name: str, least: int, most: int | None = None) -> int:
-    if isinstance(value, bool):
-        raise TypeError(f"{name} must be an integer, not bool")
-    number = _checks.integer(value, name)
-    if number < least:
-        raise ValueError(f"{name} must be at least {least}, not {show(number)}")
+    number = _checks.at_least(least, value, name)
     if most is not None and number > most:
         raise ValueError(f"{name} must be at most {show(most)}, not {show(number)}")
     return number
@@ -37,6 +34,8 @@ def operator(value: Any, name: str) -> Qop:
 
 
 def function(f: Callable[..., Any]) -> Oracle:
+    if isinstance(f, Qop):
+        raise TypeError("f must be a function or an oracle, not Qop: answers are checked in Python")
     compiled = as_oracle(f)
     if not input_width(compiled):
         raise ValueError(f"`{compiled.__name__}` must have an argument with at least one bit")
@@ -45,3 +44,13 @@ def function(f: Callable[..., Any]) -> Oracle:
 
 def input_width(f: Oracle) -> int:
     return f._interface.arguments.width
+
+
+def is_predicate(f: Oracle) -> bool:
+    """Whether the result is one bit that is also its truth, as that of `(False,)` is not."""
+    return f._result_type.width == 1 and not isinstance(f._result_type, SequenceType)
+
+
+def check_predicate(f: Oracle, hint: str = "") -> None:
+    if not is_predicate(f):
+        raise TypeError(f"`{f.__name__}` must return bool, not {f._result_type}{hint}")

@@ -12,7 +12,7 @@ from qfunc._oracle.compilation import Compilation, refusals
 from qfunc._oracle.replay import leaf_inputs, new_graph, replay
 from qfunc._types import BoolType, IntType
 from qfunc._words import Graph, Output, Program, Value
-from qfunc.algorithms._arguments import input_width
+from qfunc.algorithms._arguments import check_predicate, input_width
 from qruntime import QGlobalPhase, QNot, Qop
 
 # Builds a condition on two results, each given as its scalars in order.
@@ -47,11 +47,7 @@ def solutions(f: Oracle, equals: object) -> Marking:
     """Where `f` is true or, if `equals` is not None, where it returns that."""
     result_type = f._result_type
     if equals is None:
-        if result_type.width != 1:
-            raise TypeError(
-                f"`{f.__name__}` must return bool, not {result_type}; "
-                "to look for one result of it, pass equals="
-            )
+        check_predicate(f, "; to look for one result of it, pass equals=")
         return Marking(f, f.phase_op, lambda bits: bool(output(f, bits)))
     try:
         result_type.check(equals, "equals")

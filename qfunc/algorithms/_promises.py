@@ -131,6 +131,7 @@ class _Equations:
 
 def _sample_spectrum(session: Session, f: Oracle) -> tuple[int, Qop]:
     """Measure H P_f H |0>: each y comes by the square of f's correlation with the parity y·x."""
+    _arguments.check_predicate(f)
     mix = QHadamard(_arguments.input_width(f))
     circuit = mix & f.phase_op & mix
     with session.shot(circuit.width) as register:

@@ -5,7 +5,7 @@ import pytest
 
 from benchmarks import workloads
 from qfunc import Array, Bytes, CompileError, Int, UInt, oracle
-from qfunc.algorithms import amplify, grover, grover_all, grover_step
+from qfunc.algorithms import amplify, deutsch_jozsa, grover, grover_all, grover_step
 from qfunc.algorithms._amplification import limits, share_of
 from qruntime import QCnot, QHadamard, QPhase
 from tests.algorithms.helpers import below, distribution
@@ -221,3 +221,18 @@ def byte(x: UInt[8]) -> UInt[8]:
 def test_bad_arguments(call, error, message):
     with pytest.raises(error, match=message):
         call()
+
+
+def test_a_sequence_of_one_bit_is_no_predicate():
+    def boxed(x: UInt[3]):
+        return (x == 3,)  # always true
+
+    for algorithm in grover, grover_all, grover_step, deutsch_jozsa:
+        with pytest.raises(TypeError, match="must return bool, not tuple"):
+            algorithm(boxed)
+    assert grover_all(boxed, equals=(True,), seed=0).value == [3]
+
+
+def test_an_operator_is_not_taken_for_a_function():
+    with pytest.raises(TypeError, match="a function or an oracle, not Qop"):
+        grover(QHadamard(2))
