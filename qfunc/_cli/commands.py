@@ -15,6 +15,8 @@ from qfunc._cli.parser import LIMITS
 from qfunc._cli.targets import Target
 from qfunc._oracle import Oracle, oracle
 from qfunc._text import printable, show
+from qfunc.algorithms._arguments import input_width, is_predicate
+from qruntime._simulator.resources import Resources
 
 _COST_LABELS = {
     "qubits": "qubits",
@@ -64,11 +66,15 @@ def _verify(f: Oracle, options: Namespace) -> Outcome:
 
 
 def _search(f: Oracle, options: Namespace) -> Outcome:
+    is_formula = Target.parse(options.target).is_formula
+    if is_formula:
+        # Most formulas in the wild are far too wide, and slow to compile only to learn that.
+        Resources(max_memory=None, threads=1).admit(1 << input_width(f))
     result = _run_search(f, options)
     values = result.value if options.all else [] if result.value is None else [result.value]
     names = list(f._parameters)
     solutions = [dict(zip(names, [v] if len(names) == 1 else v, strict=True)) for v in values]
-    describe = _as_literals if Target.parse(options.target).is_formula else _as_arguments
+    describe = _as_literals if is_formula else _as_arguments
     lines = [describe(solution) for solution in solutions] or ["no solution"]
     data = {"value": result.value, "solutions": solutions}
     if isinstance(result, algorithms.Extremum):
@@ -85,7 +91,7 @@ def _run_search(f: Oracle, options: Namespace) -> algorithms.Result[Any]:
         if options.equals is not None:
             raise UsageError("--equals cannot be combined with --minimum or --maximum")
         return (algorithms.minimum if options.minimum else algorithms.maximum)(f, **shared)
-    if options.equals is None and f._result_type.width != 1:
+    if options.equals is None and not is_predicate(f):
         raise UsageError(
             f"`{f.__name__}` returns {f._result_type}, so the search needs a goal: "
             "--equals VALUE, --minimum or --maximum"

@@ -130,7 +130,7 @@ def _add_search(command: argparse.ArgumentParser) -> None:
 
 def _add_export(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("-o", "--output", metavar="FILE", help="write here, whole or not at all (default: stdout)")
+    _add_output(command, "write here, whole or not at all")
     add("--format", choices=["qasm3", "qasm2"], default="qasm3", help="(default: qasm3)")
     add("--clifford-t", action="store_true", help="use only Clifford and T gates")
     add("--dynamic", action="store_true", help="uncompute by measurement")
@@ -138,10 +138,15 @@ def _add_export(command: argparse.ArgumentParser) -> None:
 
 def _add_draw(command: argparse.ArgumentParser) -> None:
     add = command.add_argument
-    add("-o", "--output", metavar="FILE", help="a .txt, .svg or .png file (default: stdout)")
+    _add_output(command, "a .txt, .svg or .png file")
     add("--format", choices=["text", "svg", "png"], help="(default: by FILE's suffix, or text)")
     add("--fold", type=int, metavar="N", help="characters in a row (default: the terminal's)")
     add("--full", action="store_true", help="draw every gate, however large the circuit")
+
+
+def _add_output(command: argparse.ArgumentParser, meaning: str) -> None:
+    help = f"{meaning} (default: -, for stdout)"
+    command.add_argument("-o", "--output", type=_output, metavar="FILE", help=help)
 
 
 def _add_shared(command: argparse.ArgumentParser) -> None:
@@ -170,6 +175,12 @@ def _add_shared(command: argparse.ArgumentParser) -> None:
 def _epilog(examples: list[str]) -> str:
     listed = "".join(f"  qfunc {example}\n" for example in examples)
     return f"examples:\n{listed}\n{_EXIT_CODES}"
+
+
+def _output(text: str) -> str | None:
+    if not text:
+        raise argparse.ArgumentTypeError("must be a file's name, not empty")
+    return None if text == "-" else text
 
 
 def _literal(text: str) -> object:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import io
 import json
+import opcode
 import os
 import sys
 import traceback
@@ -16,6 +17,9 @@ from qfunc._cli.outcome import Outcome, Status, UsageError, jsonable
 from qfunc._cli.parser import build_parser
 from qfunc._errors import CompileError, VerificationError
 from qfunc._text import printable
+
+# No option reaches these unchecked, so their complaints are about our own mistakes.
+_INNER = "qfunc._words", "qfunc._logic", "qfunc._synthesis", "qruntime._simulator"
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -74,8 +78,9 @@ def _classify(error: Exception) -> tuple[Status, str, str]:
             return Status.REFUSED, "refused", str(error)
         case VerificationError():
             return Status.NEGATIVE, "mismatch", str(error)
-        # The library checks its arguments, and raises these for a bad option.
-        case UsageError() | TypeError() | ValueError():
+        case UsageError():
+            return Status.USAGE, "usage", str(error)
+        case TypeError() | ValueError() if _is_argument_check(error):
             return Status.USAGE, "usage", str(error)
         case MemoryError():
             return Status.ENVIRONMENT, "memory", str(error) or "out of memory"
@@ -85,6 +90,17 @@ def _classify(error: Exception) -> tuple[Status, str, str]:
             place = f"{error.filename}: " if error.filename else ""
             return Status.ENVIRONMENT, "output", f"{place}{error.strerror or error}"
     return Status.BUG, "bug", "qfunc itself failed; please report the traceback above"
+
+
+def _is_argument_check(error: Exception) -> bool:
+    """Whether a `raise` of ours made the error, and not Python or a library that we misused."""
+    last = error.__traceback__
+    assert last is not None
+    while last.tb_next is not None:
+        last = last.tb_next
+    module: str = last.tb_frame.f_globals.get("__name__", "")
+    is_raise = opcode.opname[last.tb_frame.f_code.co_code[last.tb_lasti]] == "RAISE_VARARGS"
+    return is_raise and module.startswith(("qfunc.", "qruntime.")) and not module.startswith(_INNER)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -18,6 +18,7 @@ from qfunc._errors import CompileError
 from qfunc._formats import is_dimacs
 from qfunc._oracle import Oracle, as_oracle, oracle
 from qfunc._types import Type
+from qruntime import Qop
 
 # Not "__main__", so that a script's guarded part stays unrun.
 _MODULE_NAME = "__qfunc_target__"
@@ -64,7 +65,7 @@ class Target(NamedTuple):
             hint = f"; it has {', '.join(known)}" if known else ""
             raise UsageError(f"{self.path} has no function {name!r}{hint}")
         found: Callable[..., Any] = namespace[name]
-        if not callable(found):
+        if not callable(found) or isinstance(found, Qop | type):
             raise UsageError(f"`{name}` must be a function, not {type(found).__name__}")
         return found
 

@@ -142,3 +142,8 @@ def test_a_large_circuit_is_drawn_in_full_only_on_request(qfunc):
     summary, full = (qfunc("draw", "library.py:wide", *flags).out for flags in ([], ["--full"]))
     assert summary.endswith("--full shows every gate\n")
     assert len(full) > 100 * len(summary)
+
+
+@pytest.mark.parametrize("command", ["export", "draw"])
+def test_a_dash_means_standard_output(qfunc, command):
+    assert qfunc(command, "formula.cnf", "-o", "-") == qfunc(command, "formula.cnf")

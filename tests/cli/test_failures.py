@@ -32,6 +32,7 @@ from qfunc import Oracle, VerificationError
         ("search puzzle.py --solutions 65", 2, "solutions must be at most 64"),
         ("search puzzle.py --seed -1", 2, "seed must be at least 0"),
         ("verify library.py:wide --exhaustive", 2, "at most 48 input bits"),
+        ("export puzzle.py --output=", 2, "must be a file's name, not empty"),
         ("draw puzzle.py --format png", 2, "a PNG must go to a file"),
         ("draw puzzle.py -o out.jpg", 2, "must end in .txt, .svg or .png"),
         ("export puzzle.py -o ./puzzle.py", 2, "another file than the target"),
@@ -92,6 +93,7 @@ def test_the_traceback_on_request(qfunc):
     [
         (VerificationError("wrong on a=1", (1, 0)), 1, "qfunc: error: wrong on a=1\n"),
         (KeyboardInterrupt(), 130, "qfunc: interrupted\n"),
+        (ValueError("oops"), 70, "please report the traceback above\n"),
         (KeyError("oops"), 70, "please report the traceback above\n"),
     ],
 )
@@ -117,3 +119,17 @@ def test_a_failed_export_leaves_the_old_file(qfunc, arguments):
     Path("out.txt").write_text("precious")
     assert qfunc(*arguments.split(), "-o", "out.txt").status == 3
     assert Path("out.txt").read_text() == "precious"
+
+
+def test_a_type_error_inside_qfunc_is_a_bug_and_not_a_usage_error(qfunc, monkeypatch):
+    monkeypatch.setattr(Oracle, "_compiled", None)
+    run = qfunc("cost", "puzzle.py", "--json")
+    assert (run.status, run.data["error"]["kind"]) == (70, "bug")
+
+
+def test_a_formula_too_wide_to_search_is_not_compiled(qfunc, monkeypatch):
+    monkeypatch.setattr(Oracle, "_compiled", None)
+    Path("wide.cnf").write_text("p cnf 200 1\n1 -200 0\n")
+    run = qfunc("search", "wide.cnf")
+    assert run.status == 4
+    assert "2^200 amplitudes" in run.err

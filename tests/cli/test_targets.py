@@ -62,3 +62,9 @@ def test_a_wrong_header_is_one_line_of_warning(qfunc):
     assert (run.status, run.data["value"]) == (0, [True, False])
     assert run.err.startswith("qfunc: warning: ")
     assert run.err.count("\n") == 1
+
+
+def test_an_operator_is_no_target(qfunc):
+    Path("ops.py").write_text("from qruntime import QNot\nflip = QNot(1)\n")
+    run = qfunc("cost", "ops.py:flip")
+    assert (run.status, run.err) == (2, "qfunc: error: `flip` must be a function, not Qop\n")
