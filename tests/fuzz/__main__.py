@@ -11,6 +11,7 @@ import signal
 import sys
 import time
 import traceback
+import warnings
 from collections import Counter
 
 import hypothesis
@@ -109,6 +110,7 @@ def main():
         help='try optimize="qubits" and max_qubits, which take most of the time, on one in N',
     )
     options = parser.parse_args()
+    warnings.simplefilter("ignore")  # cutting a program down makes plenty of dubious ones
     outcomes, start = Counter(), time.process_time()
     with contextlib.suppress(KeyboardInterrupt):
         for program in itertools.islice(distinct_programs(options.seed), options.count):

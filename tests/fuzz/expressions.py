@@ -3,12 +3,8 @@
 from dataclasses import dataclass, field, replace
 
 PRELUDE = """\
-import functools, itertools, math, operator
-TABLE = (5, -2, 7, 0, 2, 2, 11, -9)
-GRID = [[1, 0, 3], [2, -1, 4]]
-PRICES = {0: 4, 1: -3, 3: 9, -1: 2}
-PRIMES = {2, 3, 5, 7}
-inner = oracle(lambda p: 9 // p, args=[Int[3]], returns=Int[3], on_error=2)
+import bisect, collections, copy, functools, itertools, math, operator, struct
+from tests.fuzz.library import *
 """
 COMPARISONS = ["==", "<", "!=", "<=", ">", ">="]
 
@@ -65,7 +61,7 @@ class Expressions:
         make = self.pick(
             [self.arithmetic] * 5
             + [self.lookup, self.lookup, self.choice, self.builtin, self.condition]
-            + [self.reduction, self.call]
+            + [self.reduction, self.call, self.library]
         )
         return f"({make(scope, depth - 1)})"
 
@@ -100,6 +96,26 @@ class Expressions:
             *("math.isqrt({n} & 15)", "operator.sub({n}, {n})", "max({n}, {n}, key=abs)"),
             *("inner({n})", "bytes([{n} & 7, 4])[{i}]", "len(range({n} % 5, {n} % 7, 2))"),
             "int.from_bytes(({n} & 511).to_bytes(2, 'big'), 'little', signed=True) >> 7",
+        ]
+        return self.fill(self.pick(templates), scope, depth)
+
+    def library(self, scope, depth):
+        templates = [
+            *("len(str({n}))", "int(str({n} % 32)[::-1])", "int(format({n} % 8, '03b')[::-1], 2)"),
+            *("ord(hex({n})[-1]) % 7", "bin({n})[{i}] == '1'", "ord(chr(97 + {n} % 4)) & 3"),
+            *("str({n}) {cmp} str({n})", "int(OCTETS[{n} % 6 - 3]) - {n}", "int(OCTETS[{s}] >> 1)"),
+            *("Pair({n}, {n})[{i}]", "Pair({n}).right + Pair(right=1, left={n}).left"),
+            *("Colour({n} % 3) is Colour.RED", "Colour({n} & 3).value", "Colour.BLUE * {n}"),
+            *("Account({n}).take({n})", "Account({n}) == Account({n})", "sum(digits({n} % 16))"),
+            *("bisect.bisect_left((-2, 1, 1, 5), {n})", "bisect.bisect(sorted({l}), {n})"),
+            *("math.comb({n} % 5, {s})", "math.lcm({n} % 4, {p})", "math.factorial({s})"),
+            *("math.prod({l}[:2])", "round({n}, -1)", "pow({n}, -1, 7)", "{n} < math.inf"),
+            *("struct.unpack('>b', struct.pack('>B', {n} % 256))[0]", "{n} {cmp} 2.5"),
+            *("collections.Counter({l})[{n}]", "len({{{n}, {n}}} & {{{n}, 1}})", "+{c}", "-{c}"),
+            *("{{{n}: 1, {n}: 2}}.get({n}, 0)", "len(dict.fromkeys({l}))", "type({n}) is int"),
+            *("min(enumerate({l}), key=lambda p: p[1], default=(0, 0))[0]", "{c} & {n}"),
+            *("(0, {n})[1] is True", "range({k}, 9, {p})[{i}]", "sum(range({s}, {n} % 6))"),
+            *("functools.partial(max, {n})({n})", "{{{n}, {n}}} <= {{{n}, 0, 1}}"),
         ]
         return self.fill(self.pick(templates), scope, depth)
 
@@ -143,7 +159,10 @@ class Expressions:
                 *("({l} + [{n}])[-3:]", "list({l})", "([{n}] * 2)", "({l} if {c} else {l})"),
                 *("list(map(abs, {l}))", "list(filter(None, {l}))", "list(reversed({l}))"),
                 *("sorted({l}, key=lambda p: p % 3, reverse=True)", "list(divmod({n}, {p}))"),
-                "list(itertools.accumulate({l}))",
+                *("list(itertools.accumulate({l}))", "{l}[{i}:]", "{l}[{i}:{i}:-1]", "{l}[::{d}]"),
+                *("list(itertools.takewhile(bool, {l}))", "list(itertools.islice({l}, {s}))"),
+                *("[p for p, _ in itertools.groupby({l})]", "sorted(set({l}))", "([{n}] * {c})"),
+                *("list(itertools.compress({l}, {l}))", "list(digits({n} % 9))", "copy.copy({l})"),
             ]
         return self.fill(self.pick(templates), scope, depth - 1)
 

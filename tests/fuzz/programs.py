@@ -41,6 +41,12 @@ IDIOMS = [
     "{t} = iter({l})\nif {c}:\n    next({t})\n{ys} = [next({t}, {k}), *{t}]",
     "def {t}():\n    yield 1\n    if {inner}:\n        return\n    yield 3\n{ys} = [*{t}()]",
     "{t} = (lambda p: p + 1) if {c} else abs\n{ys} = [{t}({n}), 2]",
+    "{t} = collections.deque({l})\nif {c}:\n    {t}.appendleft({n})\n{ys} = list({t})",
+    "{t} = collections.deque({l})\n{t}.rotate({n})\n{ys} = list({t})",
+    "{t} = collections.defaultdict(int)\n{t}[{n}] += 1\n{t}[{n}] -= 2\n{ys} = [*{t}.values()]",
+    "{t} = {{0: 1, {n}: 2}}\n{t}.pop({n}, 0)\n{t}.setdefault({n}, 3)\n{ys} = list({t})",
+    "{t} = bytearray(2)\n{t}[{i}] = {n} % 9 - 1\n{ys} = list({t})",
+    "{t} = Account({n})\nif {c}:\n    {t}.take({n})\n{ys} = [{t}.balance, {t}.is_overdrawn]",
     "{t} = None if {c} else {n}\n{ys} = [3 if {t} is None else {t}, {t} == {k}]",
 ]
 MOST_STATEMENTS = 7
@@ -182,6 +188,8 @@ class Statements(Expressions):
             templates += [
                 *("{xs}.append({value})", "{xs}.pop()", "{xs} += [{value}]", "{xs} = {l}"),
                 *("{xs}.insert({i}, {value})", "{xs}[:1] = [{value}, 2]", "del {xs}[{i}]"),
+                *("{xs}.pop({i})", "{xs}.extend(({value}, 0))", "{xs}[{i}:] = [{value}]"),
+                *("{c} and {xs}.clear()", "{xs}[:] = {l}", "1 in {xs} and {xs}.remove(1)"),
             ]
         given = {"xs": self.pick(scope.lists), "value": self.value(scope, 1)}
         return [self.fill(self.pick(templates), scope, 1, **given)], scope

@@ -26,6 +26,17 @@ def test_circuits_agree_with_cpython_and_refusals_are_rare():
     assert outcomes.total() - outcomes[COMPILED] - outcomes[RAISES] <= 2, outcomes
 
 
+# What long runs have found, cut down.
+FOUND = [
+    "def f(a: u2, c: bool): return c in [3, 0 if a else False]",
+]
+
+
+@pytest.mark.parametrize("body", FOUND)
+def test_programs_that_once_failed(body):
+    assert judge(Program(body, 0, False, 2)) in (COMPILED, RAISES)
+
+
 def test_a_planted_fault_is_found(monkeypatch):
     less = Graph.lt
     monkeypatch.setattr(Graph, "lt", lambda graph, a, b: graph.not_(less(graph, b, a)))

@@ -1,0 +1,52 @@
+"""The constants, classes and helpers that random programs can use."""
+
+import enum
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from qfunc import Int, oracle
+
+TABLE = (5, -2, 7, 0, 2, 2, 11, -9)
+GRID = [[1, 0, 3], [2, -1, 4]]
+PRICES = {0: 4, 1: -3, 3: 9, -1: 2}
+PRIMES = {2, 3, 5, 7}
+OCTETS = np.array([3, 0, 7, 12], dtype=np.uint8)
+
+
+@oracle(on_error=2)
+def inner(p: Int[3]) -> Int[3]:
+    return 9 // p
+
+
+def digits(n, base=3):
+    while n > 0:
+        n, digit = divmod(n, base)
+        yield digit
+
+
+class Pair(NamedTuple):
+    left: int
+    right: int = 2
+
+
+class Colour(enum.IntEnum):
+    RED = 0
+    GREEN = 1
+    BLUE = 2
+
+
+@dataclass
+class Account:
+    balance: int
+
+    @property
+    def is_overdrawn(self):
+        return self.balance < 0
+
+    def take(self, amount):
+        self.balance -= amount
+        if self.balance < -9:
+            raise ValueError(amount)
+        return self.balance
