@@ -6,7 +6,7 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 
-from qfunc._words import Graph
+from qfunc._words import Graph, bounds
 from tests.fuzz.judge import COMPILED, RAISES, judge
 from tests.fuzz.programs import CHOICES, Program, from_choices, programs
 from tests.fuzz.reduction import reduce
@@ -29,6 +29,9 @@ def test_circuits_agree_with_cpython_and_refusals_are_rare():
 # What long runs have found, cut down.
 FOUND = [
     "def f(a: u2, c: bool): return c in [3, 0 if a else False]",
+    "def f(b: i3):\n if b + b == 3:\n  while True: pass\n return b",
+    "import itertools\ndef f(a: i3, b: i3):\n ys = bytearray([0, a])\n"
+    " return len([p for p in itertools.groupby(ys)]) if b + b == 3 else 0",
 ]
 
 
@@ -38,8 +41,12 @@ def test_programs_that_once_failed(body):
 
 
 def test_a_planted_fault_is_found(monkeypatch):
-    less = Graph.lt
-    monkeypatch.setattr(Graph, "lt", lambda graph, a, b: graph.not_(less(graph, b, a)))
+    xor = Graph.xor
+
+    def sometimes_or(graph, a, b):
+        return graph.or_(a, b) if bounds(a)[0] < 0 < bounds(b)[1] else xor(graph, a, b)
+
+    monkeypatch.setattr(Graph, "xor", sometimes_or)
     rng = random.Random(0)
     with pytest.raises(AssertionError, match=r"wrong|does not fail"):
         for _ in range(50):

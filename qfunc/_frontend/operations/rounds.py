@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 STEPS_PER_ROUND = 4
 _QUICK_FAILURES = 3
 _THOROUGH_AT = (64, 128)  # rounds
+_SUSPECT_AT = 300  # rounds
 _GROWTH = 4  # bits that a variable may gain before its true range is asked for
 _WIDEST_TRIMMED = 64
 
@@ -56,6 +57,7 @@ class Rounds:
         self.origin = vm.graph.origin
         self.guard = vm.guard()
         self.inquiry = Inquiry(vm)
+        self.certain_rounds = 0  # that every input on the path takes
         self.count = 0
         self.next_question = 0
 
@@ -66,6 +68,10 @@ class Rounds:
         vm.graph.origin = self.origin
         guard = vm.guard()
         if guard == self.guard and not tests_input and not self.count:
+            self.certain_rounds += 1
+            # Nothing inside the loop asks the solver, so it would never notice an unreachable path.
+            if self.certain_rounds == _SUSPECT_AT and isinstance(guard, Word):
+                self.inquiry.ask(0)
             return
         self.guard = guard
         self.count += 1
