@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import combinations
+from itertools import combinations, zip_longest
 
 from qfunc._logic.small_functions import cheapest_recipe
 from qfunc._logic.tables import look_up
@@ -26,7 +26,7 @@ class Arithmetic:
 
     def sum(self, rows: Sequence[Bits], constant: int, width: int) -> Bits:
         """The total modulo 2**width, by column compression: one AND for each carry."""
-        columns: list[Bits] = [[] for _ in range(width + 1)]
+        columns: list[Bits] = [[] for _ in range(width)]
         for row in rows:
             for position, bit in enumerate(row[:width]):
                 if bit > 1:
@@ -35,8 +35,13 @@ class Arithmetic:
                     constant += 1 << position
         xag = self.xag
         result = []
+        carries: Bits = []
         for position in range(width):
-            column, carries = columns[position], columns[position + 1]
+            # Mixed, so that most adders get a carry, whose line the sum can then overwrite.
+            column = [
+                bit for pair in zip_longest(columns[position], carries) for bit in pair if bit
+            ]
+            carries = []
             if len({bit >> 1 for bit in column}) < len(column):
                 constant += _merge_repeats(column, carries)
             one = constant & 1
@@ -44,7 +49,7 @@ class Arithmetic:
             if position == width - 1:
                 result.append(xag.xor_all(column) ^ one)
                 break
-            # A queue, so that the adders form a shallow tree and late carries come last.
+            # A queue, so that the adders form a shallow tree.
             taken = 0
             while len(column) - taken > 2:
                 total, carry = xag.full_adder(*column[taken : taken + 3])

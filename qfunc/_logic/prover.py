@@ -9,12 +9,15 @@ from typing import Any
 from qfunc._logic.arithmetic import Arithmetic
 from qfunc._logic.lowering import Lowering
 from qfunc._logic.xag import Xag, read, truth_variables
-from qfunc._words import Graph, Output, Value, Word, bounds
+from qfunc._words import Graph, Op, Output, Value, Word, bounds
 
 DEFAULT_CONFLICTS = 100_000
 _ALWAYS_ENUMERATED_BITS = 14
 _ENUMERATION_BUDGET = 1 << 35  # nodes times cases: about a second
+_CHEAPER_THAN_SOLVING_BITS = 16  # stating the question to a solver costs as much as these cases
 _CHUNK_BITS = 14
+_CHUNK_MEMORY_BITS = 1 << 30
+_LARGEST_TABLE_TO_BOUND = 1 << 10
 _SAMPLES = 512
 
 
@@ -50,9 +53,11 @@ class Prover:
         return None if true_lines is None else self._decode(true_lines)
 
     def bounds(self, value: Value, condition: Value = 1) -> tuple[int, int]:
-        """Bounds that hold wherever `condition` does: exact ones unless the budget runs out."""
+        """Bounds that hold wherever `condition` does: exact ones unless that is too dear."""
         if isinstance(value, int):
             return value, value
+        if value.op is Op.TABLE and len(value.args) > _LARGEST_TABLE_TO_BOUND:
+            return bounds(value)  # already those of its entries, and dear to improve
         guard, *bits = self._lowering.lower([Output(condition, 1), Output(value, value.width)])
         offset = 0
         if value.lo < 0:
@@ -90,7 +95,7 @@ class Prover:
         cone = self._missing(literal, {})
         support = [node for node in cone if not self._xag.operands[node]]
         work = len(cone) << len(support)
-        if work <= _ENUMERATION_BUDGET >> 6:
+        if work <= _ENUMERATION_BUDGET >> 6 or len(support) <= _CHEAPER_THAN_SOLVING_BITS:
             return self._enumerate(literal, cone, support)
         try:
             affordable = work <= _ENUMERATION_BUDGET
@@ -130,7 +135,8 @@ class Prover:
         return order
 
     def _enumerate(self, literal: int, cone: list[int], support: list[int]) -> set[int] | None:
-        inner, outer = support[:_CHUNK_BITS], support[_CHUNK_BITS:]
+        split = min(_CHUNK_BITS, (_CHUNK_MEMORY_BITS // (len(cone) + 1)).bit_length())
+        inner, outer = support[:split], support[split:]
         ones = (1 << (1 << len(inner))) - 1
         values = dict(zip(inner, truth_variables(len(inner)), strict=True))
         for chunk in range(1 << len(outer)):

@@ -5,12 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import pairwise
 from typing import TypeAlias
 
 from qfunc._logic.spans import MAX_INDEX_BITS, search
 from qfunc._logic.xag import Bits, Xag
 
 _Builder: TypeAlias = Callable[[Xag, Bits], Bits]
+_LARGE_TABLE_BITS = 1 << 14
 
 
 def look_up(xag: Xag, index: Bits, entries: Sequence[int], width: int) -> Bits:
@@ -29,11 +31,18 @@ def look_up(xag: Xag, index: Bits, entries: Sequence[int], width: int) -> Bits:
 def _cheapest_builder(words: tuple[int, ...], width: int) -> _Builder:
     size = (len(words) - 1).bit_length()
     coefficients = _normal_form(words, size)
-    # Splitting after `low` bits costs about 2**low + width * 2**(size - low) ANDs.
-    balance = (size + width.bit_length()) // 2
-    splits = sorted({min(max(low, 0), size) for low in range(balance - 2, balance + 2)})
+
+    def dense_ands(low: int) -> int:
+        return (1 << low) - low - 1 + width * ((1 << size - low) - 1)
+
+    # Each candidate is built to be counted, so a large table gets only the likely ones.
+    is_large = len(words) * width > _LARGE_TABLE_BITS
+    splits = sorted(range(size + 1), key=dense_ands)[: 1 if is_large else 4]
     builders = [_split_normal_form(coefficients, low, width) for low in splits]
-    builders.append(_unary_iteration(words, width))
+    usual = Counter(words).most_common(1)[0][0]
+    changes = sum(a != b for a, b in pairwise(words))
+    if not is_large or changes < dense_ands(splits[0]):
+        builders.append(_unary_iteration(words, usual, width))
     if size <= MAX_INDEX_BITS and (schedule := search(words, width)) is not None:
         builders.append(schedule.build)
 
@@ -42,7 +51,7 @@ def _cheapest_builder(words: tuple[int, ...], width: int) -> _Builder:
         nodes = trial.count_uses(builder(trial, [trial.input() for _ in range(size)]))
         return len(nodes.keys() & trial.origins.keys()), len(nodes)
 
-    return min(builders, key=cost)
+    return min(builders, key=cost) if len(builders) > 1 else builders[0]
 
 
 def _normal_form(words: Sequence[int], size: int) -> list[int]:
@@ -83,9 +92,8 @@ def _split_normal_form(coefficients: Sequence[int], low: int, width: int) -> _Bu
     return build
 
 
-def _unary_iteration(words: Sequence[int], width: int) -> _Builder:
+def _unary_iteration(words: Sequence[int], usual: int, width: int) -> _Builder:
     """Walk the tree of index bits, stopping wherever the entries below are all the same."""
-    usual = Counter(words).most_common(1)[0][0]
 
     def build(xag: Xag, index: Bits) -> Bits:
         result = [usual >> bit & 1 for bit in range(width)]

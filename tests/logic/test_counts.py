@@ -13,9 +13,9 @@ WORKLOADS = {
     "mul16": (301, 365),
     "popcount16": (15, 36),
     "max16": (32, 80),
-    "mod13": (15, 27),
-    "floor_divmod": (50, 72),
-    "gcd6": (235, 259),
+    "mod13": (14, 26),
+    "floor_divmod": (50, 71),
+    "gcd6": (229, 247),
     "sort4": (96, 160),
     "factor8": (100, 117),
     "subset_sum": (16, 25),
@@ -23,10 +23,10 @@ WORKLOADS = {
     "colouring": (29, 50),
     "sat20": (198, 219),
     "crc32": (0, 64),
-    "toyhash16": (132, 164),
+    "toyhash16": (132, 165),
     "aes_sbox": (81, 97),
     "speck_key_search": (661, 726),
-    "sha256": (21_884, 22_670),
+    "sha256": (21_883, 22_669),
 }
 
 
@@ -35,7 +35,7 @@ def test_workload(name):
     compiled = oracle(getattr(workloads, name))
     cost = compiled.cost()
     assert (cost.toffolis, cost.qubits) == WORKLOADS[name]
-    assert cost.gates <= 40 * (cost.toffolis + cost.qubits)
+    assert cost.gates <= 20 * (cost.toffolis + cost.qubits)
     result_lines = compiled._result_type.width
     assert compiled.op.controlled(1).cost().toffolis <= cost.toffolis + 2 * result_lines
 

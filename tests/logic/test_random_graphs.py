@@ -71,6 +71,7 @@ def test_the_prover_finds_an_input_exactly_when_there_is_one(method, monkeypatch
         monkeypatch.setattr(prover, "_CHUNK_BITS", 3)
     if method == "solver":
         monkeypatch.setattr(prover, "_ENUMERATION_BUDGET", 0)
+        monkeypatch.setattr(prover, "_CHEAPER_THAN_SOLVING_BITS", 0)
     for seed in range(150):
         sample = RandomProgram(seed)
         asked = Prover(sample.graph)
