@@ -98,7 +98,7 @@ def fresh(vm: Machine, declared: Type, value: Any) -> Any:
         items = sequences.exactly(vm, iteration.collect(vm, value), declared.length)
         seq = Seq([fresh(vm, *pair) for pair in zip(declared.parts(), items, strict=True)])
         kind = type(declared.collect([]))
-        with vm.within(handler=None):
+        with vm.sealed():
             seq = sequences.storable(vm, kind, seq)
         return sequences.build(vm, kind, seq)
 

@@ -60,6 +60,11 @@ class Problem(Enum):
         "a circuit keeps no state between calls",
         "work on a copy made inside the function",
     )
+    OLD_CACHE = (
+        "the cache of `{name}` may be out of date",
+        "{reason}",
+        "call {name}.cache_clear() first",
+    )
     FLOAT = (
         "{what} gives a float that depends on the input",
         "circuits compute exactly, on integers",
@@ -93,7 +98,8 @@ class Problem(Enum):
     TOO_LONG = (
         "unrolling the function takes more than {limit:,} steps",
         "every loop and call is unrolled, and every container is built, at compile time",
-        "bound every loop, compute constant tables outside the oracle, or raise max_steps=",
+        "bound every loop, compute constant tables outside the oracle, put functools.cache on a "
+        "recursion that repeats itself, or raise max_steps=",
     )
     TOO_LARGE = ("the program is too large", "{reason}", "simplify it, or raise {option}=")
     NOT_CONSTANT = (

@@ -227,7 +227,9 @@ def _unplaced(code: CodeType) -> CodeType:
 
 class _DropAsserts(ast.NodeTransformer):
     def visit_Assert(self, node: ast.Assert) -> ast.AST:
-        return ast.copy_location(ast.Pass(), node)
+        """It never runs, but a walrus or `yield` in it still shapes the function."""
+        never = ast.copy_location(ast.Constant(False), node)
+        return ast.copy_location(ast.If(never, [node], []), node)
 
 
 def _as_run(node: Any, function: FunctionType) -> Definition:

@@ -8,7 +8,7 @@ from qfunc._frontend import translate
 from qfunc._frontend.limits import Limits
 from qfunc._types import IntType
 from qfunc._words import evaluate
-from tests.frontend.checking import from_body
+from tests.frontend.checking import from_body, refusal
 
 WORLD = """
 import types
@@ -34,6 +34,9 @@ def make():
 closure = make()
 given = functools.partial(helper, step=1)
 getter = {0: 1}.get
+import abc, collections
+Marked = abc.ABCMeta("Marked", (), {})
+Pair = collections.namedtuple("Pair", "a b", defaults=[1])
 """
 
 
@@ -60,7 +63,7 @@ def value_at_1(translation):
         ("x in MEMBERS", "MEMBERS.clear()"),
         ("DATA[x & 1]", "DATA[1] = 0"),
         ("int(ARRAY[x & 1, 1])", "ARRAY[1, 1] = 9"),
-        ("len(ARRAY)", "ARRAY.shape = 4, 1"),
+        ("len(ARRAY)", "ARRAY.resize((4, 1), refcheck=False)"),
         ("settings.level", "settings.level = 2"),
         ("getattr(settings, 'new', 0)", "settings.new = 2"),
         ("config.own", "config.own = 2"),
@@ -78,6 +81,9 @@ def value_at_1(translation):
         ("given()", "given.keywords['step'] = 2"),
         ("getter(0)", "getter.__self__[0] = 2"),
         ("abs(-x)", "abs = int"),
+        ("helper()", "helper.__code__ = (lambda a, b: 9).__code__"),
+        ("isinstance(config, Marked)", "Marked.register(Config)"),
+        ("Pair(x).b", "Pair.__new__.__defaults__ = (2,)"),
     ],
 )
 def test_a_change_is_noticed(source, change):
@@ -101,3 +107,40 @@ def test_an_equal_value_or_an_unused_one_changes_nothing():
     function.__globals__["BIG"] = int(str(10**30))
     function.__globals__["UNUSED"].append(1)
     assert not before.is_stale()
+
+
+@pytest.mark.parametrize("options", ["None", "8", "None, typed=True", "8, typed=True"])
+@pytest.mark.parametrize("arguments", ["x", "x, 2", "x, by=2", "by=2, n=x", "1", "x, (x,) > ()"])
+def test_a_cache_that_holds_old_results_is_refused(options, arguments):
+    world = f"K = 1\n@functools.lru_cache({options})\ndef g(n, by=1):\n    return [n * by + K]"
+    f = from_body("x: UInt[2]", f"g({arguments})[0]", world)
+    names = f.function.__globals__
+    assert f.verify().ok and f.verify().ok
+    names["K"] = 2
+    assert "g.cache_clear()" in refusal(f).diagnostic.help
+    names["g"].cache_clear()
+    assert f.verify().ok
+
+
+def test_a_cached_result_that_was_changed_is_refused():
+    f = from_body("x: UInt[2]", "x + g()[0]", "@functools.cache\ndef g():\n    return [1]")
+    f.op
+    f.function.__globals__["g"]()[0] = 2
+    assert "out of date" in refusal(f).diagnostic.title
+
+
+def test_a_cache_is_checked_on_the_first_path_that_some_input_takes():
+    world = "K = 1\n@functools.cache\ndef g(n):\n    return 4 // K\ng(1)\nK = 0"
+    f = from_body("x: UInt[2]", "g(0) if x * x == 2 else g(1)", world, on_error=0)
+    assert "out of date" in refusal(f).diagnostic.title
+
+
+def test_a_cache_too_full_to_check_is_refused():
+    world = "g = functools.cache(lambda n: n)\nsum(map(g, range(500)))"
+    error = refusal(from_body("x: UInt[2]", "g(x)", world, max_steps=10_000))
+    assert "500 results" in error.diagnostic.note
+
+
+def test_a_cache_runs_its_own_function_whatever_it_is_said_to_wrap():
+    world = "g = functools.wraps(abs)(functools.cache(lambda n: n + 1))"
+    assert from_body("x: UInt[2]", "g(x)", world).verify().ok

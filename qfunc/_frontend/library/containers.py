@@ -17,9 +17,11 @@ from qfunc._frontend.operations import (
     sequences,
     subscripts,
 )
+from qfunc._frontend.operations.iterators import Iterator
 from qfunc._frontend.problems import Problem
 from qfunc._frontend.state import heap
-from qfunc._frontend.state.values import DICTS, SETS, Box, Table, View, flag, kind_of
+from qfunc._frontend.state.merging import options_of
+from qfunc._frontend.state.values import DICTS, SETS, Box, Table, View, kind_of
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
@@ -46,6 +48,8 @@ implements(OrderedDict)(partial(_new_dict, OrderedDict, None))
 
 @implements(defaultdict)
 def _defaultdict(vm: Machine, factory: Any = None, source: Any = (), /, **kwargs: Any) -> Box:
+    is_callable = operators.truth(vm, factory is None or objects.call(vm, callable, factory))
+    vm.throw_if(vm.graph.not_(is_callable), TypeError, "first argument must be callable or None")
     return _new_dict(defaultdict, factory, vm, source, **kwargs)
 
 
@@ -148,27 +152,44 @@ def _pop_member(vm: Machine, box: Box, /) -> Any:
 
 def _combine(symbol: str, vm: Machine, box: Box, /, *others: Any) -> Box:
     result = _copy(vm, box)
+    vm.throw_if(int(symbol == "^" and len(others) != 1), TypeError, "one argument is needed")
     for other in others:
+        if symbol == "&" and _is_lazy(other):
+            other = objects.call(vm, prelude.shared_items, result, other)
         result = mappings.set_operation(vm, symbol, result, _new_set(set, vm, other))
     return result
 
 
+def _is_lazy(iterable: Any) -> bool:
+    """Can it tell how far it is read, or see what is changed meanwhile?"""
+    options = [option for _, option in options_of(iterable)]
+    return any(isinstance(option, Iterator) or objects.is_instance(option) for option in options)
+
+
 def _combine_in_place(symbol: str, vm: Machine, box: Box, /, *others: Any) -> None:
-    heap.replace(vm, box, heap.content(vm, _combine(symbol, vm, box, *others)).copy())
+    if symbol not in "|-":
+        heap.replace(vm, box, heap.content(vm, _combine(symbol, vm, box, *others)).copy())
+        return
+    change = partial(mappings.put if symbol == "|" else mappings.discard, vm, box)
+    for other in others:
+        items = other if _is_lazy(other) else iteration.over(vm, mappings.members(vm, other))
+        iteration.drive(vm, items, change)
 
 
-def _is_within(name: str, vm: Machine, box: Box, other: Any, /) -> Any:
-    return comparisons.compare(vm, name, box, _new_set(set, vm, other))
-
-
-@method(SETS, "isdisjoint")
-def _isdisjoint(vm: Machine, box: Box, other: Any, /) -> Any:
-    return flag(vm.graph.not_(operators.truth(vm, _combine("&", vm, box, other))))
+@method(SETS, "issubset")
+def _issubset(vm: Machine, box: Box, other: Any, /) -> Any:
+    if _is_lazy(other):
+        other = objects.call(vm, prelude.shared_items, box, other)
+    return comparisons.compare(vm, "le", box, _new_set(set, vm, other))
 
 
 _OPERATIONS = {"union": "|", "intersection": "&", "difference": "-", "symmetric_difference": "^"}
 for _name, _symbol in _OPERATIONS.items():
     method(SETS, _name)(partial(_combine, _symbol))
     method([set], f"{_name}_update".removeprefix("union_"))(partial(_combine_in_place, _symbol))
-method(SETS, "issubset")(partial(_is_within, "le"))
-method(SETS, "issuperset")(partial(_is_within, "ge"))
+method(SETS, "isdisjoint")(
+    lambda vm, box, other, /: objects.call(vm, prelude.isdisjoint, box, other)
+)
+method(SETS, "issuperset")(
+    lambda vm, box, other, /: objects.call(vm, prelude.issuperset, box, other)
+)

@@ -23,6 +23,7 @@ from qfunc._frontend.operations import (
 from qfunc._frontend.operations.iterators import Consumer, Iterator, Stepper
 from qfunc._frontend.state import heap
 from qfunc._frontend.state.flow import Cell
+from qfunc._frontend.state.merging import options_of
 from qfunc._frontend.state.values import (
     DICTS,
     INTEGERS,
@@ -43,11 +44,10 @@ FUNCTIONS[map] = prelude.map_items
 FUNCTIONS[filter] = prelude.filter_true
 
 
-def ignores_order(function: Any) -> bool:
+def ignores_order(function: Any, is_list: bool) -> bool:
     """Does this give one result for every order of its only argument's items?"""
-    return any(
-        function is known for known in (sum, all, any, min, max, sorted, set, frozenset, len)
-    )
+    consumers = sum, all, any, min, max, sorted, set, frozenset
+    return any(function is known for known in consumers) or (function is len and is_list)
 
 
 def _in_any_order(vm: Machine, iterable: Any) -> Any:
@@ -101,11 +101,7 @@ def _next(vm: Machine, source: Any, default: Any = MISSING, /) -> Any:
 
     def run_out() -> Any:
         vm.land(exhausted)
-        return (
-            vm.throw(StopIteration, "the iterator has no more items")
-            if default is MISSING
-            else default
-        )
+        return objects.throw(vm, StopIteration) if default is MISSING else default
 
     vm.run_to(after, lambda: source.next(exhausted))
     return vm.until(after, run_out)
@@ -228,7 +224,7 @@ def _reversed(vm: Machine, value: Any, /) -> Any:
 @implements(sorted)
 def _sorted(vm: Machine, iterable: Any, /, *, key: Any = None, reverse: Any = False) -> Box:
     items = iteration.collect(vm, iterable if key is not None else _in_any_order(vm, iterable))
-    return heap.new_box(vm, list, sorting.sort(vm, items, key, operators.truth(vm, reverse)).copy())
+    return heap.new_box(vm, list, sorting.sort(vm, items, key, reverse).copy())
 
 
 @implements(sum)
@@ -238,7 +234,7 @@ def _sum(vm: Machine, iterable: Any, /, start: Any = 0) -> Any:
     total, add = Cell(vm.block, start), operators.named("add")
 
     def consume(item: Any) -> None:
-        if type(item) is float:
+        if any(type(option) is float for _, option in options_of(item)):
             vm.unsupported("a `sum` of floats, which Python's versions round differently,")
         vm.write(total, operators.binary(vm, add, vm.read(total), item))
 

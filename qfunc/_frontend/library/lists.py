@@ -13,7 +13,6 @@ from qfunc._frontend.operations import (
     integers,
     iteration,
     mappings,
-    operators,
     sequences,
     sorting,
     text,
@@ -115,10 +114,9 @@ def _rotate(vm: Machine, box: Box, steps: Any = 1, /) -> None:
 def _sort(vm: Machine, box: Box, /, *, key: Any = None, reverse: Any = False) -> None:
     # As in CPython, the list looks empty to the key function.
     items, empty = sequences.view(vm, box).copy(), Seq([])
-    backwards = operators.truth(vm, reverse)
     heap.replace(vm, box, empty)
-    with vm.within(handler=None):
-        result = sorting.sort(vm, items, key, backwards)
+    with vm.sealed():
+        result = sorting.sort(vm, items, key, reverse)
     if len(sequences.view(vm, box)):
         vm.unsupported("changing a list while it is sorted")
     heap.replace(vm, box, result.copy())

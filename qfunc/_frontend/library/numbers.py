@@ -26,7 +26,7 @@ from qfunc._frontend.operations import (
     text,
 )
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.state.merging import pick
+from qfunc._frontend.state.merging import options_of, pick
 from qfunc._frontend.state.values import Fixed, Packed, Seq, flag, number, pack
 from qfunc._words import Value, Word, bounds
 
@@ -66,7 +66,9 @@ def _abs(vm: Machine, value: Any, /) -> Any:
 
 @implements(divmod)
 def _divmod(vm: Machine, a: Any, b: Any, /) -> Any:
-    if any(objects.is_instance(value) for value in (a, b)):
+    methods = (a, "__divmod__"), (b, "__rdivmod__")
+    options = [(option, name) for value, name in methods for _, option in options_of(value)]
+    if any(objects.is_instance(v) or objects.special(vm, v, name) for v, name in options):
         vm.unsupported("`divmod` of an object")
     return tuple(
         [operators.binary(vm, operators.named(name), a, b) for name in ("floordiv", "mod")]

@@ -86,6 +86,25 @@ def most_common(counter: Any, n: int | None) -> Any:
     return ranked if n is None else ranked[: max(n, 0)]
 
 
+def isdisjoint(members: Any, iterable: Any) -> bool:
+    return not any(item in members for item in iterable)
+
+
+def issuperset(members: Any, iterable: Any) -> bool:
+    return all(item in members for item in iterable)
+
+
+def shared_items(members: Any, iterable: Any) -> set[Any]:
+    """An intersection reads no further once it has found every member."""
+    found = set()
+    for item in iterable:
+        if item in members:
+            found.add(item)
+            if len(found) == len(members):
+                break
+    return found
+
+
 def itemgetter(key: Any, /, *more: Any) -> Any:
     return lambda value: tuple([value[k] for k in (key, *more)]) if more else value[key]
 
@@ -136,6 +155,8 @@ def bisect_right(a: Any, x: Any, lo: int = 0, hi: int | None = None, *, key: Any
 
 
 def count(start: Any = 0, step: Any = 1) -> Iterator[Any]:
+    if isinstance(start, bool) and step == 1:
+        start = int(start)
     while True:
         yield start
         start = start + step

@@ -5,6 +5,7 @@ from __future__ import annotations
 import abc
 import copy
 import dataclasses
+import enum
 import sys
 import types
 import typing
@@ -32,6 +33,7 @@ from qfunc._frontend.state.values import (
     Partial,
     Seq,
     Super,
+    View,
     flag,
     kind_of,
     type_name,
@@ -46,7 +48,7 @@ _DATA = ATOMS | {list, tuple, dict, set, frozenset, bytearray}
 
 FUNCTIONS[hasattr] = prelude.has_attribute
 implements(dataclasses.replace)(
-    lambda vm, value, /, **changes: records.replaced(vm, value, **changes)
+    splits(lambda vm, value, /, **changes: records.replaced(vm, value, **changes))
 )
 implements(typing.cast)(lambda vm, typ, val: val)
 
@@ -85,20 +87,22 @@ def _listed(vm: Machine, classes: Any) -> list[type]:
 
 
 def _derives(vm: Machine, kind: type, classes: Any) -> bool:
+    watch = vm.captures.snapshot.watch
+
     def derives(base: type) -> bool:
         meta = type(base)
         if (
             vm.captures.class_attribute(meta, "__instancecheck__")
             is vars(type)["__instancecheck__"]
         ):
-            return base in kind.__mro__
+            return bool(watch((id(kind), id(base)), lambda: [base in kind.__mro__])[0])
         hook = vm.captures.class_attribute(base, "__subclasshook__")
         is_standard = (
             hook is vars(object)["__subclasshook__"] or base.__module__ == "collections.abc"
         )
         if meta is not abc.ABCMeta or not is_standard:
             vm.unsupported(f"testing for `{base.__name__}`, which has its own rule,")
-        return issubclass(kind, base)
+        return bool(watch((id(kind), id(base)), lambda: [issubclass(kind, base)])[0])
 
     return any(map(derives, _listed(vm, classes)))
 
@@ -167,9 +171,11 @@ def _deepcopy(vm: Machine, x: Any) -> Any:
 
     def deep(value: Any) -> Any:
         _check_copyable(vm, value)
+        if type(value) in (Partial, View, slice):
+            vm.unsupported(f"a deep copy of a `{type_name(value)}`")
         if type(value) is Choice:
             return Choice([(when, deep(option)) for when, option in value.options])
-        if isinstance(value, tuple):
+        if isinstance(value, tuple) and not isinstance(value, enum.Enum):
             return tuple.__new__(type(value), [deep(item) for item in tuple.__iter__(value)])
         if type(value) is Packed and value.kind is tuple:
             return Packed(tuple, value.seq.holding([deep(item) for item in value.seq.items]))

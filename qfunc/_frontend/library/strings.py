@@ -10,11 +10,11 @@ import string
 import struct
 from collections.abc import Callable
 from functools import partial
-from itertools import islice
+from itertools import accumulate, islice
 from typing import TYPE_CHECKING, Any
 
 from qfunc._frontend.library import lists, numbers
-from qfunc._frontend.library.registry import implements, method
+from qfunc._frontend.library.registry import MISSING, implements, method
 from qfunc._frontend.operations import (
     comparisons,
     constants,
@@ -78,9 +78,9 @@ def _join(vm: Machine, separator: Any, iterable: Any) -> Any:
     return sequences.build(vm, kind_of(separator), sequences.joined(*parts))
 
 
-def _single(vm: Machine, receiver: Any, part: Any) -> Value:
+def _single(vm: Machine, receiver: Any, part: Any, may_be_number: bool = True) -> Value:
     """The one character or byte that is looked for."""
-    if kind_of(receiver) is not str and number(part) is not None:
+    if may_be_number and kind_of(receiver) is not str and number(part) is not None:
         return sequences.byte(vm, part)
     seq = sequences.view(vm, part) if sequences.are_alike(receiver, part) else Seq([])
     if len(seq) != 1 or seq.guards:
@@ -123,15 +123,51 @@ def _has_end(at_start: bool, vm: Machine, receiver: Any, wanted: Any) -> Any:
     return flag(integers.any_of(graph, map(has, wanted if type(wanted) is tuple else [wanted])))
 
 
-def _justify(left: bool, vm: Machine, receiver: Any, size: Any, fill: Any = None) -> Any:
-    seq, code = (
-        sequences.view(vm, receiver),
-        ord(" ") if fill is None else _single(vm, receiver, fill),
-    )
-    gap = vm.graph.sub(sequences.index_value(vm, size), sequences.count(vm, seq))
-    padding = sequences.view(vm, sequences.repeat(vm, (code,), gap))
-    parts = (seq, padding) if left else (padding, seq)
-    return sequences.build(vm, kind_of(receiver), sequences.joined(*parts))
+def _justify(left: bool, vm: Machine, receiver: Any, size: Any, fill: Any = MISSING) -> Any:
+    code = ord(" ") if fill is MISSING else _single(vm, receiver, fill, may_be_number=False)
+    return text.justified(vm, receiver, sequences.index_value(vm, size), code, left)
+
+
+def _strip(steps: tuple[int, ...], vm: Machine, receiver: Any, unwanted: Any) -> Any:
+    """Each step, 1 or -1, is a direction in which to look for the first character that stays."""
+    if not sequences.are_alike(receiver, unwanted):
+        vm.unsupported("stripping anything but text")
+    graph, seq, junk = vm.graph, sequences.view(vm, receiver), sequences.view(vm, unwanted)
+    stays = [
+        graph.and_(present, graph.not_(integers.any_of(graph, lists.matches(vm, junk, code))))
+        for present, code in seq.slots()
+    ]
+    scans = [[*accumulate(stays[::step], graph.or_)][::step] for step in steps]
+    kept = [integers.all_of(graph, column) for column in zip(*scans, strict=True)]
+    return sequences.build(vm, kind_of(receiver), sequences.keeping(vm, seq, kept))
+
+
+def _each_character(vm: Machine, receiver: Any, name: str) -> Seq:
+    """What a method gives for each character on its own: a code, or a condition."""
+    graph, seq, is_str = vm.graph, sequences.view(vm, receiver), kind_of(receiver) is str
+    if is_str:
+        seq = _ascii(vm, seq)
+    alphabet = map(chr, range(128)) if is_str else (bytes([code]) for code in range(256))
+    answers = [getattr(character, name)() for character in alphabet]
+    table = [int(answer) if type(answer) is bool else ord(answer) for answer in answers]
+    vm.spend(len(seq) * len(table) // 8)
+    return seq.holding([graph.table(code, table) for code in seq.items])
+
+
+def _change_case(name: str, vm: Machine, receiver: Any) -> Any:
+    return sequences.build(vm, kind_of(receiver), _each_character(vm, receiver, name))
+
+
+def _classify(name: str, vm: Machine, receiver: Any) -> Any:
+    """Some character must pass the test. None may fail it, or for a case, be of the other one."""
+    graph, other = vm.graph, {"isupper": "islower", "islower": "isupper"}.get(name)
+    passes: Value = 0
+    any_spoils: Value = 0
+    tests = _each_character(vm, receiver, name), _each_character(vm, receiver, other or name)
+    for (present, good), bad in zip(tests[0].slots(), tests[1].items, strict=True):
+        passes = graph.or_(passes, graph.and_(present, good))
+        any_spoils = graph.or_(any_spoils, graph.and_(present, graph.xor(bad, int(not other))))
+    return flag(graph.and_(passes, graph.not_(any_spoils)))
 
 
 def _zfill(vm: Machine, receiver: Any, size: Any) -> Any:
@@ -167,10 +203,14 @@ def _hex(vm: Machine, receiver: Any) -> Any:
 
 
 def _recode(kind: type, vm: Machine, receiver: Any) -> Any:
-    graph, seq = vm.graph, sequences.view(vm, receiver)
+    return pack(kind, _ascii(vm, sequences.view(vm, receiver)))
+
+
+def _ascii(vm: Machine, seq: Seq) -> Seq:
+    graph = vm.graph
     wide = integers.any_of(graph, (graph.and_(g, graph.lt(127, code)) for g, code in seq.slots()))
-    vm.refuse_if(wide, Problem.UNSUPPORTED, what="converting text that is not ASCII")
-    return pack(kind, seq.holding([graph.assume(code, 0, 127) for code in seq.items]))
+    vm.refuse_if(wide, Problem.UNSUPPORTED, what="this method of text that is not ASCII")
+    return seq.holding([graph.assume(code, 0, 127) for code in seq.items])
 
 
 _ON_VARIABLE_TEXT: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
@@ -181,6 +221,14 @@ _ON_VARIABLE_TEXT: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
     "endswith": (partial(_has_end, False), (1,)),
     "ljust": (partial(_justify, True), (1, 2)),
     "rjust": (partial(_justify, False), (1, 2)),
+    "lstrip": (partial(_strip, (1,)), (1,)),
+    "rstrip": (partial(_strip, (-1,)), (1,)),
+    "strip": (partial(_strip, (1, -1)), (1,)),
+    **{name: (partial(_change_case, name), (0,)) for name in ("lower", "upper", "swapcase")},
+    **{
+        name: (partial(_classify, name), (0,))
+        for name in ("isalnum", "isalpha", "isdigit", "islower", "isspace", "isupper")
+    },
     "replace": (_replace, (2,)),
     "zfill": (_zfill, (1,)),
     "hex": (_hex, (0,)),
@@ -276,7 +324,7 @@ def _pack(vm: Machine, template: Any, /, *values: Any) -> Any:
     vm.throw_if(int(len(values) != len(fields)), struct.error, f"pack needs {len(fields)} items")
     items = []
     for value, (size, signed) in zip(values, fields, strict=True):
-        with vm.within(handler=None):
+        with vm.sealed():
             word = sequences.index_value(vm, value)
         misfit = integers.outside(vm.graph, word, *numbers.byte_range(size, signed))
         vm.throw_if(misfit, struct.error, "a number is out of its field's range")

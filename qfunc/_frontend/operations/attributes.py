@@ -10,6 +10,7 @@ from types import (
     FunctionType,
     MemberDescriptorType,
     MethodDescriptorType,
+    MethodType,
     ModuleType,
     WrapperDescriptorType,
 )
@@ -69,7 +70,7 @@ def _of_built_in(vm: Machine, value: Any, kind: type, name: str) -> Any:
     found = library.attribute(vm, value, Fixed if type(value) is Fixed else kind, name)
     if found is not UNBOUND:
         return found
-    is_closed = kind.__module__ == "builtins" and not kind.__dictoffset__
+    is_closed = kind.__module__ == "builtins" and not kind.__dictoffset__ and kind is not MethodType
     if is_closed and not hasattr(kind, name):
         _missing(vm, value, name)
     vm.unsupported(f"`{type_name(value)}.{name}`")

@@ -2,37 +2,48 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+import math
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.operations import calls, mappings, objects
-from qfunc._frontend.operations.iterators import Iterator
+from qfunc._frontend.operations import calls, iterators, mappings, objects
+from qfunc._frontend.problems import Problem
 from qfunc._frontend.state import heap
+from qfunc._frontend.state.captures import CacheState
+from qfunc._frontend.state.flow import Cell
 from qfunc._frontend.state.merging import options_of
 from qfunc._frontend.state.values import (
     ATOMS,
     Box,
     Cached,
     Closure,
-    Content,
+    Fields,
+    Fixed,
     Packed,
     Partial,
     Seq,
-    Table,
+    boolness,
+    flag,
+    kind_of,
     type_name,
 )
+from qfunc._words import Word
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
 
+_STEPS_PER_HELD_RESULT = 500
+
 
 def call(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
-    def compute() -> Any:
-        return calls.call(vm, cached.function, args, kwargs)
-
+    compute = partial(calls.call, vm, cached.function, args, kwargs)
     key = tuple(args), tuple(kwargs.items())
     if isinstance(cached.results, Box):
-        return _local(vm, cached.results, cached.limit, key, compute)
+        # CPython tells `f(True)` from `f(1)`, but not `f(True, 0)` from `f(1, 0)`.
+        is_bool = flag(boolness(args[0])) if len(args) == 1 and not kwargs else None
+        return _local(vm, cached.results, cached.limit, (key, is_bool), compute)
+
     # A captured function can reach this call's state only through its arguments. If they hold
     # none, only the identity of its result can show whether the cache was used.
     mappings.check_hashable(vm, key)
@@ -40,12 +51,31 @@ def call(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, 
     for _, option in (case for value in values for case in options_of(value)):
         if _is_stateful(option) or (objects.is_instance(option) and not option.frozen):
             vm.unsupported("a cached function of an object that was made in the oracle")
+    _check_held_results(vm, cached)
     if not _is_plain(values):
-        return _freeze(vm, compute())
+        return _on_words(vm, cached, args, kwargs)
     exact_key = key, tuple(map(type, values))
     if exact_key not in cached.results:
-        cached.results[exact_key] = _freeze(vm, compute())
+        cached.results[exact_key] = _freeze(vm, cached, compute())
     return cached.results[exact_key]
+
+
+def _on_words(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+    """A recursion that relies on its cache is exponential without it, so it goes case by case."""
+    words = {i: arg for i, arg in enumerate(args) if type(arg) is Word}
+    cases = math.prod(word.hi - word.lo + 1 for word in words.values())
+    if cached.running and 1 < cases <= vm.limits.max_iterations:
+        i = min(words)
+        return vm.each_value(
+            args[i],
+            "this argument",
+            lambda n: call(vm, cached, [*args[:i], n, *args[i + 1 :]], kwargs),
+        )
+    cached.running += 1
+    try:
+        return _freeze(vm, cached, calls.call(vm, cached.function, args, kwargs))
+    finally:
+        cached.running -= 1
 
 
 def _local(
@@ -62,32 +92,83 @@ def _local(
     return mappings.look_up(vm, results, key, remember)
 
 
+def _check_held_results(vm: Machine, cached: Cached) -> None:
+    """Python answers from the cache, so all that it holds must be what the function gives now."""
+    if cached.is_checked:
+        return
+    name, held = getattr(cached.source, "__name__", "function"), CacheState(cached.source).calls()
+    refuse = partial(vm.refuse, Problem.OLD_CACHE, name=name)
+    if len(held) * _STEPS_PER_HELD_RESULT > vm.limits.max_steps:
+        refuse(reason=f"it holds {len(held):,} results, which are too many to check")
+
+    def check() -> None:
+        for args, kwargs, result in held:
+            keywords = {name: vm.captures.adopt(value) for name, value in kwargs.items()}
+            now = call(vm, cached, vm.captures.adopt(args), keywords)
+            if not _are_same(vm, now, vm.captures.adopt(result), set()):
+                outdated()
+
+    def outdated(_: object = None) -> None:
+        refuse(reason="it holds a result that the function would no longer give")
+
+    cached.is_checked, passed = True, vm.label()
+    vm.each_edge(vm.attempt(passed, check), passed, outdated)
+    cached.is_checked = bool(passed.edges)  # no input took this path, but one may take another
+    vm.land(passed)
+
+
+def _are_same(vm: Machine, a: Any, b: Any, seen: set[tuple[int, int]]) -> bool:
+    """Do two constants have the same types and contents throughout?"""
+    if a is b or (id(a), id(b)) in seen:
+        return True
+    if kind_of(a) is not kind_of(b):
+        return False
+    if not isinstance(a, Box | tuple):
+        return bool(a.word == b.word if type(a) is Fixed else type(a) in ATOMS and a == b)
+    seen.add((id(a), id(b)))
+    mine, theirs = ([*_parts(vm, value)] for value in (a, b))
+    if kind_of(a) in (set, frozenset):
+        return bool(mappings.compare_sets(vm, "eq", a, b) == 1)
+    pairs = zip(mine, theirs, strict=False)
+    return len(mine) == len(theirs) and all(_are_same(vm, x, y, seen) for x, y in pairs)
+
+
 def _is_plain(value: Any) -> bool:
     return all(map(_is_plain, value)) if type(value) is tuple else type(value) in ATOMS
 
 
 def _is_stateful(value: Any) -> bool:
-    return isinstance(value, Closure | Partial | Iterator)
+    return isinstance(value, Closure | Partial | iterators.Iterator)
 
 
-def _parts(held: Content) -> Iterable[Any]:
-    if isinstance(held, Seq):
-        return list(held.items)
-    return held.values if isinstance(held, Table) else held.values.values()
+def _parts(vm: Machine, value: Any) -> Iterator[Any]:
+    """The values that a value holds."""
+    if isinstance(value, tuple):
+        yield from tuple.__iter__(value)
+    elif isinstance(value, Box | Packed):
+        held = value.seq if isinstance(value, Packed) else heap.content(vm, value)
+        if isinstance(held, Fields):
+            yield from (part for pair in held.values.items() for part in pair)
+        elif isinstance(held, Seq):
+            yield from held.items
+        else:
+            yield from (p for pair in mappings.entries(vm, held, "items").items for p in pair)
 
 
-def _freeze(vm: Machine, result: Any) -> Any:
-    """Mark everything in a result that a cache keeps as outliving the call."""
+def _freeze(vm: Machine, cached: Cached, result: Any) -> Any:
+    """Mark everything in a result that a cache keeps as outliving the call, and every path."""
     pending = [result]
     while pending:
         for _, value in options_of(pending.pop()):
-            if isinstance(value, Box):
-                for box in heap.members(vm, value):
-                    if not box.frozen:
-                        box.frozen = True
-                        pending += _parts(heap.content(vm, box))
-            elif isinstance(value, tuple | Packed):
-                pending += value.seq.items if isinstance(value, Packed) else tuple.__iter__(value)
-            elif _is_stateful(value):
+            if _is_stateful(value):
                 vm.unsupported(f"a cached function that returns a `{type_name(value)}`")
+            if not isinstance(value, Box):
+                pending += _parts(vm, value)
+                continue
+            # Once the real cache holds such a result, other code can change it.
+            vm.captures.snapshot.watch(id(cached.source), CacheState(cached.source).size)
+            for box in heap.members(vm, value):
+                if not box.frozen:
+                    pending += _parts(vm, box)
+                    box.frozen, box.cell = True, Cell(vm.root, heap.pinned(vm, box))
     return result

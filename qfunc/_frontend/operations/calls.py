@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from types import BuiltinFunctionType, FunctionType, MethodDescriptorType, WrapperDescriptorType
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -34,6 +35,8 @@ from qfunc._frontend.syntax.scopes import Frame
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
+
+_STEPS_PER_RECURSION = 40  # for asking whether some input makes the call
 
 Finish: TypeAlias = Callable[[Any], Any] | None
 """What to do with a function's result, on each returning path before they are joined."""
@@ -111,6 +114,10 @@ def _call_other(vm: Machine, function: Any, args: Sequence[Any], kwargs: Mapping
 def _call_native(
     vm: Machine, native: Native, args: Sequence[Any], kwargs: Mapping[str, Any]
 ) -> Any:
+    # None means "not given" to many functions, so none of them is left to handle a possible None.
+    for place, value in (*enumerate(args), *kwargs.items()):
+        if type(value) is Choice and any(option is None for _, option in value.options):
+            return vm.split(value, partial(_call_with, vm, native, args, kwargs, place))
     try:
         return native.run(vm, *args, **kwargs)
     except TypeError as error:
@@ -123,6 +130,19 @@ def _call_native(
     vm.unsupported(f"calling `{native.name}` with these arguments")
 
 
+def _call_with(
+    vm: Machine,
+    native: Native,
+    args: Sequence[Any],
+    kwargs: Mapping[str, Any],
+    place: Any,
+    new: Any,
+) -> Any:
+    """Call with the argument at one position, or of one name, replaced."""
+    args = [new if i == place else old for i, old in enumerate(args)]
+    return _call_native(vm, native, args, {n: new if n == place else v for n, v in kwargs.items()})
+
+
 def _call_descriptor(
     vm: Machine, method: Any, args: Sequence[Any], kwargs: Mapping[str, Any]
 ) -> Any:
@@ -131,7 +151,8 @@ def _call_descriptor(
     what = f"`{owner.__name__}.{name}`"
 
     def on(receiver: Any) -> Any:
-        if owner not in kind_of(receiver).__mro__:
+        kind = kind_of(receiver)
+        if owner not in kind.__mro__ or (owner is dict and kind is not dict):
             vm.unsupported(f"{what} on a `{type_name(receiver)}`")
         if not objects.is_instance(receiver):
             found = library.attribute(vm, receiver, owner, name)
@@ -167,6 +188,7 @@ def enter(vm: Machine, code: functions.Code, in_iterator: bool = False) -> None:
     while earlier and earlier.code is not code:
         earlier = earlier.caller
     if earlier and vm.guard(earlier.block) != vm.guard():
+        vm.spend(_STEPS_PER_RECURSION)
         vm.recursions.setdefault(code, Inquiry(vm)).ask(depth)
     if depth > vm.limits.max_depth:
         vm.refuse(Problem.ENDLESS_RECURSION, witnessed=True, limit=vm.limits.max_depth)

@@ -79,12 +79,20 @@ def holds(vm: Machine, name: str, a: Any, b: Any) -> Value:
 
 def equal(vm: Machine, a: Any, b: Any) -> Value:
     """Equality as containers test it, where an object always equals itself."""
+    result: Value
+    if type(a) is type(b) is float and math.isnan(a) and math.isnan(b):
+        vm.refuse(Problem.IDENTITY, what="looking for a NaN in a container")
     if a is b:
-        return 1
-    if isinstance(a, Box) and isinstance(b, Box) and objects.special(vm, a, "__eq__"):
-        result: Value = vm.branch(identical(vm, a, b), lambda: 1, lambda: holds(vm, "eq", a, b))
-        return result
-    return holds(vm, "eq", a, b)
+        result = 1
+    elif type(a) is Choice:
+        result = vm.split(a, lambda option: equal(vm, option, b))
+    elif type(b) is Choice:
+        result = vm.split(b, lambda option: equal(vm, a, option))
+    elif isinstance(a, Box) and isinstance(b, Box) and objects.special(vm, a, "__eq__"):
+        result = vm.branch(identical(vm, a, b), lambda: 1, lambda: holds(vm, "eq", a, b))
+    else:
+        result = holds(vm, "eq", a, b)
+    return result
 
 
 def _built_in(vm: Machine, name: str, a: Any, b: Any) -> Any:
@@ -94,6 +102,9 @@ def _built_in(vm: Machine, name: str, a: Any, b: Any) -> Any:
         x, y = (v.word if type(v) is Fixed else v for v in (a, b))
         if any(number(v) is None and type(v) not in (float, type(None)) for v in (x, y)):
             vm.refuse(Problem.NUMPY, reason="numpy compares sequences item by item")
+        limit, word = (x, y) if left is float else (y, x)
+        if type(limit) is float and abs(limit) < math.inf and integers.width(word) > 53:
+            vm.refuse(Problem.NUMPY, reason="numpy rounds an integer to compare it with a float")
         return Fixed(holds(vm, name, x, y), fixed_width.dtype(bool))
     if type(a) in ATOMS and type(b) in ATOMS:
         return constants.apply(vm, getattr(operator, name), (a, b))
@@ -240,6 +251,8 @@ def contains(vm: Machine, container: Any, item: Any) -> Value:
         result = mappings.has(vm, container.box, item)
     elif type(item) is Choice:
         result = vm.split(item, lambda option: contains(vm, container, option))
+    elif isinstance(container, type) and type(item) is not container:
+        vm.unsupported("`in` on a class, for anything but its own members,")
     elif kind is range and (word := number(item)) is not None:
         result = _in_range(vm, container, word)
     elif kind in (str, bytes, bytearray):

@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.operations import mappings, objects, sequences
+from qfunc._frontend.operations import integers, mappings, objects, sequences
 from qfunc._frontend.operations.iterators import Consumer, Iterator, RangeIterator, Stepper
 from qfunc._frontend.problems import Problem
 from qfunc._frontend.state import heap
@@ -133,9 +133,14 @@ def unchanged(vm: Machine, box: Box, items_of: Callable[[Any], Seq]) -> Callable
     def source() -> Seq:
         nonlocal latest, items
         now = heap.pinned(vm, box)
-        if now is not latest:
-            if box.kind is deque or len(now) != len(first) or now.guards != first.guards:
-                vm.unsupported(f"changing a `{type_name(box)}` while iterating over it")
+        if now is not latest or len(now) > len(first):
+            before, after = (t.all_guards() if type(t) is Seq else t.guards for t in (first, now))
+            what = f"changing a `{type_name(box)}` while iterating over it"
+            if box.kind is deque or after[: len(before)] != before:
+                vm.unsupported(what)
+            # A write to a key that depends on the input adds a slot, which may never be filled.
+            has_grown = integers.any_of(vm.graph, after[len(before) :])
+            vm.refuse_if(has_grown, Problem.UNSUPPORTED, what=what)
             latest, items = now, items_of(now)
         return items
 

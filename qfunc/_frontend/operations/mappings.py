@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 import enum
 from collections import Counter
 from collections.abc import Callable, Hashable
 from functools import partial
+from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
 from qfunc._frontend.operations import (
+    attributes,
     comparisons,
     constants,
     integers,
@@ -25,6 +28,7 @@ from qfunc._frontend.state.values import (
     SETS,
     Box,
     Fixed,
+    Mixed,
     NumpyArray,
     Seq,
     Table,
@@ -69,12 +73,19 @@ def _index(table: Table) -> dict[Hashable, tuple[int, ...]]:
 
 def check_hashable(vm: Machine, key: Any) -> None:
     def check(option: Any) -> None:
-        kind = kind_of(option)
+        kind: Any = kind_of(option)
         if kind in LISTS | DICTS or kind in (set, NumpyArray) or kind.__hash__ is None:
             vm.throw(TypeError, f"unhashable type: '{type_name(option)}'")
         if kind is slice or type(option) is View or objects.has_own_hash(vm, kind):
             vm.unsupported(f"a `{type_name(option)}` as a key")
-        if issubclass(kind, tuple) and not isinstance(option, enum.Enum):
+        if isinstance(option, Box) and type(kind.__hash__) is FunctionType:  # a dataclass's
+            fields = [field for field in dataclasses.fields(kind) if field.compare or field.hash]
+            if not kind.__dataclass_params__.frozen or not all(f.compare for f in fields):
+                vm.unsupported(f"a `{type_name(option)}`, whose hash can change, as a key")
+            for field in fields:
+                if field.hash is not False:
+                    check_hashable(vm, attributes.get(vm, option, field.name))
+        elif issubclass(kind, tuple) and not isinstance(option, enum.Enum):
             for present, item in (unpack(option) or Seq([])).slots():
                 vm.branch(present, partial(check_hashable, vm, item))
 
@@ -123,9 +134,14 @@ def has(vm: Machine, box: Box, key: Any) -> Value:
     if (word := _integer_keys(table, key)) is not None:
         vm.spend(len(table) // 4)
         return integers.is_member(vm.graph, word, table.keys)
-    if kind_of(key) is set and box.kind in SETS:
-        vm.unsupported("a `set` as a key")
+    _refuse_set_as_member(vm, box, key)
     return _any_hit(vm, _matches(vm, table, key))
+
+
+def _refuse_set_as_member(vm: Machine, box: Box, key: Any) -> None:
+    """CPython looks for the equal frozenset, where any other use of the key is an error."""
+    if box.kind in SETS and any(kind_of(option) is set for _, option in options_of(key)):
+        vm.unsupported("a `set` as a key")
 
 
 def look_up(vm: Machine, box: Box, key: Any, missing: Callable[[], Any]) -> Any:
@@ -181,6 +197,7 @@ def put(vm: Machine, box: Box, key: Any, value: Any = None, when: Value = 1) -> 
 
 
 def discard(vm: Machine, box: Box, key: Any) -> None:
+    _refuse_set_as_member(vm, box, key)
     graph, matches = vm.graph, _matches(vm, heap.content(vm, box), key)
 
     def change(table: Table) -> None:
@@ -268,7 +285,7 @@ def as_set(vm: Machine, value: Any, kind: type = set) -> Box:
 
 def set_operation(vm: Machine, symbol: str, a: Any, b: Any) -> Box:
     """`a` is a set or a dict's keys, and `b` any iterable."""
-    kind = set if View in (type(a), type(b)) and kind_of(a) is not frozenset else kind_of(a)
+    kind = set if View in (type(a), type(b)) else kind_of(a)
     left, right = as_set(vm, a, kind), as_set(vm, b, kind)
     if symbol == "|":
         return add_all(vm, left, members(vm, right))
@@ -282,6 +299,8 @@ def set_operation(vm: Machine, symbol: str, a: Any, b: Any) -> Box:
             [item for _, item in slots], [vm.both(g, partial(keep, item)) for g, item in slots]
         )
 
+    if symbol == "&" and has_lookalikes([*members(vm, left).items, *members(vm, right).items]):
+        vm.unsupported("intersecting sets that hold numbers of different types")
     kept = filtered(left, right, inside=symbol == "&")
     if symbol == "^":
         kept = sequences.joined(kept, filtered(right, left, inside=False))
@@ -296,6 +315,17 @@ def compare_sets(vm: Machine, name: str, a: Any, b: Any) -> Value:
         return inside
     same_size = graph.eq(sequences.length(vm, small), sequences.length(vm, large))
     return graph.and_(inside, same_size if name == "eq" else graph.not_(same_size))
+
+
+def has_lookalikes(items: list[Any]) -> bool:
+    """Could two items be equal, as 1 and True are, so that it matters which one is kept?"""
+    numbers = [
+        option
+        for item in items
+        for _, option in options_of(item)
+        if type(option) in (Fixed, float) or number(constants.plain(option)) is not None
+    ]
+    return Mixed in map(type, numbers) or len(set(map(kind_of, numbers))) > 1
 
 
 def hides_order(item: Any) -> bool:

@@ -130,7 +130,9 @@ def own_iterator(vm: Machine, value: Any) -> Any:
             return result
         if not special(vm, result, "__next__"):
             lacks(vm, result, "__next__", f"iter() returned non-iterator '{type_name(result)}'")
-        return call(vm, prelude.by_next, result)
+        items = call(vm, prelude.by_next, result)
+        items.asks_again = True
+        return items
 
     if method := special(vm, value, "__iter__"):
         return vm.split(call(vm, method), as_iterator)

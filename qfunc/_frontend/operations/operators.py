@@ -181,6 +181,8 @@ def in_place(vm: Machine, op: Operator, a: Any, b: Any) -> Any:
         return objects.first_implemented(vm, [(method, b)], lambda: binary(vm, op, a, b))
     if a.kind is NumpyArray or kind_of(b) is NumpyArray:
         return fixed_width.binary(vm, op, a, b)
+    if a.kind in LISTS and objects.special(vm, b, f"__r{op.name}__"):
+        vm.unsupported(f"`{op.symbol}=` on '{type_name(a)}' and '{type_name(b)}'")
     if a.kind in (list, deque) and op.symbol == "+":
         sequences.extend_with(vm, a, b)
     elif a.kind is dict and op.symbol == "|":
@@ -251,7 +253,9 @@ def truth(vm: Machine, value: Any) -> Value:
         objects.refuse_foreign(vm, value)
         vm.unsupported(f"the truth of this `{type_name(value)}`")
     elif issubclass(kind, enum.Enum) and issubclass(kind, int | str | enum.Flag):
-        result = int(bool(value._value_))
+        result = int(
+            bool(value._value_ if isinstance(value, enum.Flag) else constants.plain(value))
+        )
     else:
         objects.refuse_exotic(vm, value, "__bool__", "__len__")
         result = 1

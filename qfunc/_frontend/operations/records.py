@@ -69,6 +69,7 @@ def _arguments(
     vm: Machine, function: Any, args: Sequence[Any], kwargs: Mapping[str, Any]
 ) -> dict[str, Any]:
     """The value of each parameter, in order."""
+    vm.captures.attribute(function, "__defaults__")
     signature = inspect.signature(function)
     given = calls.bind_signature(vm, signature, args, kwargs)
     return {

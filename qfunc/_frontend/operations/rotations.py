@@ -26,7 +26,7 @@ def _rotation(vm: Machine, high: Value, low: Value, may_overlap: bool) -> Value 
     graph, shifted, mask = vm.graph, high, -1
     if isinstance(high, Word) and high.op is Op.AND and isinstance(high.args[1], int):
         shifted, mask = high.args[0], high.args[1]
-    if shifted not in vm.shifts or low not in vm.shifts:
+    if not all(isinstance(word, Word) and word in vm.shifts for word in (shifted, low)):
         return None
     (up, value, left), (down, other, right) = vm.shifts[shifted], vm.shifts[low]
     if (up, down) != ("<<", ">>") or unassumed(value) != unassumed(other):
@@ -35,7 +35,7 @@ def _rotation(vm: Machine, high: Value, low: Value, may_overlap: bool) -> Value 
     if not all(_holds_here(vm, word) for word in (value, other, left, right)):
         return None
     for count, rest, direction in (left, right, 1), (right, left, -1):
-        width = _width(count, rest, may_overlap)
+        width = _width(vm, count, rest, may_overlap)
         if (
             width
             and 0 <= bounds(value)[0] <= bounds(value)[1] < 1 << width
@@ -51,7 +51,7 @@ def _holds_here(vm: Machine, value: Value) -> bool:
     return lo <= least and most <= hi
 
 
-def _width(count: Value, rest: Value, may_overlap: bool) -> int | None:
+def _width(vm: Machine, count: Value, rest: Value, may_overlap: bool) -> int | None:
     """The `width` for which `rest` is `width - count`, or that modulo a power-of-two `width`."""
     rest, modulus = unassumed(rest), None
     if isinstance(rest, Word) and rest.op is Op.AND and isinstance(rest.args[1], int):
@@ -60,7 +60,11 @@ def _width(count: Value, rest: Value, may_overlap: bool) -> int | None:
     if not isinstance(rest, Word) or rest.op is not Op.SUB:
         return None
     total, taken = rest.args
-    if not isinstance(total, int) or unassumed(taken) != unassumed(count):
+    if (
+        not isinstance(total, int)
+        or unassumed(taken) != unassumed(count)
+        or not _holds_here(vm, taken)
+    ):
         return None
     if modulus is None:
         return total if bounds(count)[1] <= total else None

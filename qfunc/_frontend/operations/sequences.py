@@ -147,7 +147,9 @@ def storable(vm: Machine, kind: type, seq: Seq) -> Seq:
 def bytes_of(vm: Machine, value: Any) -> Seq:
     """The bytes that an iterable of integers stands for."""
     for _, option in options_of(value):
-        if kind_of(option) in (str, NumpyArray) or objects.special(vm, option, "__bytes__"):
+        if kind_of(option) in (str, NumpyArray) or any(
+            objects.special(vm, option, name) for name in ("__bytes__", "__index__")
+        ):
             vm.unsupported(f"a `{type_name(option)}` as bytes")
     return storable(vm, bytes, iteration.collect(vm, value))
 

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.operations import comparisons, constants, objects, sequences
+from qfunc._frontend.operations import comparisons, constants, objects, operators, sequences
 from qfunc._frontend.state.merging import merge, options_of
 from qfunc._frontend.state.values import (
     ABSENT,
@@ -24,15 +24,19 @@ if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
 
 
-def sort(vm: Machine, seq: Seq, key: Any, reverse: Value) -> Seq:
+def sort(vm: Machine, seq: Seq, key: Any, reverse: Any) -> Seq:
     """A stable sort, as `sorted` does it."""
+    if (backwards := number(reverse)) is None:  # Python's versions disagree on the others
+        vm.unsupported(f"a `{type_name(reverse)}` as `reverse`")
     keys = seq.items
     if key is not None:
         calls = [(present, partial(objects.call, vm, key, item)) for present, item in seq.slots()]
         keys = [vm.branch(present, call, lambda: ABSENT) for present, call in calls]
     rows = [(g, k, item) for (g, item), k in zip(seq.slots(), keys, strict=True) if k is not ABSENT]
     result: Seq = vm.branch(
-        reverse, lambda: _sorted(vm, rows, key, "gt"), lambda: _sorted(vm, rows, key, "lt")
+        operators.truth(vm, backwards),
+        lambda: _sorted(vm, rows, key, "gt"),
+        lambda: _sorted(vm, rows, key, "lt"),
     )
     return result
 
@@ -53,7 +57,7 @@ def _sorted(vm: Machine, rows: list[tuple[Value, Any, Any]], key: Any, before: s
     # Equal integers cannot be told apart, so they allow the smaller network, which is not stable.
     is_plain = key is None and set(map(type, keys)) <= INTEGERS
     # Which pairs CPython compares is its own affair, so an error here must not be caught.
-    with vm.within(handler=None):
+    with vm.sealed():
         for i, j in _merge_exchange(len(rows)) if is_plain else _odd_even(len(rows)):
             vm.spend(4)
             precedes = partial(comparisons.holds, vm, before, keys[j], keys[i])

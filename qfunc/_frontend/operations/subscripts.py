@@ -23,6 +23,7 @@ from qfunc._frontend.state.values import (
     LISTS,
     Box,
     Choice,
+    Mixed,
     NumpyArray,
     Packed,
     Seq,
@@ -76,8 +77,11 @@ def _range_item(vm: Machine, span: Any, key: Any) -> Any:
 def _array_item(vm: Machine, array: Box, key: Any) -> Any:
     parts = key if type(key) is tuple else (key,)
     for part in parts:
-        if kind_of(part) in (bool, list, tuple, NumpyArray, type(None), type(...)) or (
-            type(part) is slice and part is not parts[-1]
+        is_fancy = kind_of(part) in (bool, list, tuple, NumpyArray, type(None), type(...))
+        if (
+            is_fancy
+            or type(part) in (Choice, Mixed)
+            or (type(part) is slice and part is not parts[-1])
         ):
             vm.refuse(Problem.NUMPY, reason="an array's indexes must be integers, and a last slice")
     result: Any = array

@@ -7,6 +7,7 @@ import re
 from collections.abc import Callable, Sequence
 from enum import Enum
 from functools import partial
+from itertools import accumulate
 from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
 
 _BASES = {"b": 2, "o": 8, "d": 10, "x": 16, "X": 16}
-_INTEGER_SPEC = re.compile(r"(#?)(?:0(\d{1,6}))?([bodxX]?)")
+_INTEGER_SPEC = re.compile(r"(?:(.?)([<>]))?(#?)(0?)([0-9]{0,6})([bodxX]?)")
 _ENCODINGS = ("utf8", "ascii", "latin1", "strict")
 _STANDARD = ("collections", "dataclasses", "enum", "reprlib")  # homes of harmless `__repr__`s
 _WIDEST_DECIMAL = 1024
@@ -131,9 +132,21 @@ def formatted(vm: Machine, value: Any, spec: Any) -> Any:
     word, parts = number(value), _INTEGER_SPEC.fullmatch(spec)
     if word is None or parts is None:
         vm.unsupported(f"the format {spec!r} for a `{type_name(value)}` that depends on the input")
-    code = parts[3] or "d"
-    prefix = f"0{code}" if parts[1] and code != "d" else ""
-    return padded(vm, word, code, prefix, int(parts[2] or 0))
+    fill, side, has_prefix, zeros, size, code = parts.groups("")
+    prefix = f"0{code}" if has_prefix and code not in "d" else ""
+    if (zeros and not side) or not size:
+        return padded(vm, word, code or "d", prefix, int(size or 0))
+    digits = numeral(vm, word, code or "d", prefix)
+    return justified(vm, digits, int(size), ord(fill or zeros or " "), side == "<")
+
+
+def justified(vm: Machine, value: Any, size: Value, fill: Value, left: bool) -> Any:
+    """`value.ljust` or `value.rjust`, given the code of the character to fill with."""
+    seq = sequences.view(vm, value)
+    gap = vm.graph.sub(size, sequences.count(vm, seq))
+    padding = sequences.view(vm, sequences.repeat(vm, (fill,), gap))
+    parts = (seq, padding) if left else (padding, seq)
+    return sequences.build(vm, kind_of(value), sequences.joined(*parts))
 
 
 def padded(vm: Machine, value: Value, code: str, prefix: str, size: int) -> Any:
@@ -184,11 +197,20 @@ def check_encoding(vm: Machine, arguments: Sequence[Any]) -> None:
 
 
 def parse(vm: Machine, digits: Any, base: int) -> Value:
-    """`int(digits, base)` for text that holds digits alone."""
+    """`int(digits, base)` for text that holds digits alone, or a minus sign and digits."""
     graph, seq = vm.graph, sequences.view(vm, digits)
     if not 2 <= base <= 36:
         vm.unsupported(f"base {base} for text that depends on the input")
+    if digits.numeral and _BASES[digits.numeral[2]] == base:
+        spelled: Value = digits.numeral[0]
+        return spelled
     vm.spend(8 * len(seq))
+    started = accumulate([0, *seq.all_guards()], graph.or_)
+    signs = [
+        graph.and_(graph.and_(present, graph.not_(after)), graph.eq(code, ord("-")))
+        for (present, code), after in zip(seq.slots(), started, strict=False)
+    ]
+    seq = sequences.keeping(vm, seq, [graph.not_(sign) for sign in signs])
     vm.throw_if(
         graph.not_(integers.any_of(graph, seq.all_guards())),
         ValueError,
@@ -208,4 +230,4 @@ def parse(vm: Machine, digits: Any, base: int) -> Value:
         else:
             digit = graph.table(code, [worth.get(n, 0) for n in range(max(worth) + 1)])
         result = graph.select(present, graph.add(graph.mul(result, base), digit), result)
-    return result
+    return graph.negate_if(integers.any_of(graph, signs), result)

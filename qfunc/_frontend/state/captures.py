@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import gc
 import operator
 import sys
 from collections import defaultdict, deque
@@ -100,6 +101,35 @@ def is_named_tuple(kind: type) -> bool:
     return issubclass(kind, tuple) and hasattr(kind, "_fields")
 
 
+class CacheState:
+    """The inside of a `functools.cache`, which CPython shows only to its garbage collector."""
+
+    def __init__(self, wrapper: Any) -> None:
+        self.wrapper = wrapper
+
+    @property
+    def function(self) -> Any:
+        """Unlike `__wrapped__`, this cannot have been replaced."""
+        return gc.get_referents(self.wrapper)[-5]
+
+    def size(self) -> list[int]:
+        return [self.wrapper.cache_info().currsize]
+
+    def calls(self) -> list[tuple[tuple[Any, ...], dict[str, Any], Any]]:
+        """The arguments, keywords and result of each call that it remembers."""
+        _, *links, table, _, mark, _, _, _ = gc.get_referents(self.wrapper)
+        is_typed = self.wrapper.cache_parameters()["typed"]
+        calls = []
+        # A key is the arguments, then a mark and the keywords, then the types of their values.
+        for key, result in zip(links[::3], links[1::3], strict=True) if links else table.items():
+            key = key if type(key) is tuple else (key,)
+            count = next((i for i, part in enumerate(key) if part is mark), len(key) >> is_typed)
+            end = count + 1 + 2 * (len(key) - 1 - (count << is_typed)) // (2 + is_typed)
+            named = key[count + 1 : end]
+            calls.append((key[:count], dict(zip(named[::2], named[1::2], strict=True)), result))
+        return calls
+
+
 class Captures:
     def __init__(self, vm: Machine) -> None:
         self.vm = vm
@@ -161,7 +191,7 @@ class Captures:
             kwargs = {name: self.adopt(value) for name, value in keywords}
             return Partial(self.adopt(real.func), self.adopt(real.args), kwargs, kind)
         if kind is _CACHE_WRAPPER:
-            return Cached(self.adopt(real.__wrapped__), {})
+            return Cached(self.adopt(CacheState(real).function), {}, source=real)
         if numpy := sys.modules.get("numpy"):
             if issubclass(kind, numpy.generic) and real.dtype.kind in "biu":
                 return Fixed(int(real), real.dtype)

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 from qfunc._frontend.state.facts import Fact, Facts
 from qfunc._frontend.state.merging import merge
-from qfunc._frontend.state.values import ABSENT
+from qfunc._frontend.state.values import ABSENT, Content
 from qfunc._words import Graph, Origin, Value
 
 _Share: TypeAlias = tuple[int, int]
@@ -133,6 +133,8 @@ class Flow:
         origin, graph.origin = graph.origin, join.origin
         for condition, a, b in join.steps:
             values.append(merge(graph, condition, values[a], values[b]))
+            if isinstance(values[-1], Content) and values[a] is not values[b]:
+                self.work += len(values[-1]) // 2
         graph.origin = origin
         return values[-1]
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, NoReturn
@@ -30,7 +30,7 @@ from qfunc._words import Graph, Value, Word, bounds
 
 # Steps charged for what takes memory as well as time.
 _WORD_STEPS = 8
-_BLOCK_STEPS = 5
+_BLOCK_STEPS = 8
 _STEPS_BETWEEN_AUDITS = 1000
 
 
@@ -55,6 +55,9 @@ class Label:
     context: Context
     origin: Any
     edges: list[tuple[Block, Any, Any]] = field(default_factory=list)  # (block, value, origin)
+
+
+_SEALED = Label(Context(), None)
 
 
 class Machine(Flow):
@@ -199,6 +202,10 @@ class Machine(Flow):
 
     # Exceptions and refusals
 
+    def sealed(self) -> AbstractContextManager[None]:
+        """For code that CPython may run in another order, so that its errors must not be caught."""
+        return self.within(handler=self.context.handler and _SEALED)
+
     def hazard(self, problem: Problem, exception: Any = None, **fields: Any) -> Hazard:
         span = self.graph.origin if isinstance(self.graph.origin, Span) else None
         return Hazard(problem, fields, span, self.context.site, exception)
@@ -227,10 +234,13 @@ class Machine(Flow):
         return value
 
     def propagate(self, error: Box, hazard: Hazard) -> NoReturn:
-        if self.context.handler is None:
-            self.defer(hazard)
         if self.context.in_iterator and issubclass(error.kind, StopIteration):
             self.unsupported("a StopIteration that escapes from an iterator")
+        if self.context.handler is None:
+            self.defer(hazard)
+        if self.context.handler is _SEALED:
+            what = f"recovering from this {error.kind.__name__}"
+            self.defer(self.hazard(Problem.UNSUPPORTED, what=what))
         self.jump(self.context.handler, (error, hazard))
 
     def attempt(self, after: Label, action: Callable[[], Any]) -> Label:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
+from enum import Enum
 from itertools import zip_longest
 from typing import Any
 
@@ -29,7 +30,7 @@ from qfunc._frontend.state.values import (
     typed_number,
     unpack,
 )
-from qfunc._words import Graph, Op, Value, Word, bounds
+from qfunc._words import Graph, Op, Value, Word, bounds, reachable
 
 _FAMILIES: dict[type, type] = {
     **dict.fromkeys((int, Word, bool, Flag, Mixed), int),
@@ -51,7 +52,7 @@ def family(value: Any) -> Hashable:
         return Fixed, value.dtype
     if kind is float:
         return float, value.hex()
-    return kind if issubclass(kind, tuple) else id(value)
+    return kind if issubclass(kind, tuple) and not issubclass(kind, Enum) else id(value)
 
 
 def unassumed(value: Value) -> Value:
@@ -207,6 +208,9 @@ def _nested_table(graph: Graph, column: Word, entries: Sequence[Value]) -> Value
     if any(
         w.op is not Op.TABLE or w.args[0] is not row or len(w.args) - 1 != height for w in words
     ):
+        return None
+    # A narrowed row means something only where its look-ups do, but a constant holds everywhere.
+    if len(words) < len(entries) and any(w.op is Op.ASSUME for w in reachable([row])):
         return None
     shift = (len(entries) - 1).bit_length()
     padded = [*entries, *[entries[-1]] * ((1 << shift) - len(entries))]

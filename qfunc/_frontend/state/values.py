@@ -241,6 +241,9 @@ class Cached:
     function: Any
     results: Box | dict[Hashable, Any]
     limit: int | None = None  # the size at which it starts to forget
+    source: Any = None  # the real function, if captured
+    is_checked: bool = False  # are the results that `source` holds known to be right?
+    running: int = 0  # calls in progress whose arguments depend on the input
 
 
 @dataclass(slots=True, eq=False)

@@ -7,7 +7,7 @@ from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qfunc._frontend.operations import objects
-from qfunc._frontend.state.values import UNBOUND, Box, type_name
+from qfunc._frontend.state.values import UNBOUND, Box, kind_of, type_name
 from qfunc._frontend.syntax import expressions, statements
 from qfunc._frontend.syntax.scopes import Frame, Run, Scope
 
@@ -22,8 +22,10 @@ def raise_statement(scope: Scope, node: ast.Raise) -> Run:
 
     def run(frame: Frame) -> None:
         error = source(frame) if node.exc else frame.handling
-        cause(frame)
+        reason = cause(frame)
         scope.cursor.origin = span
+        if reason is not None and not issubclass(kind_of(reason), BaseException):
+            vm.unsupported("`raise ... from` anything but an exception or None")
         if error is None and not node.exc:
             vm.unsupported("a bare `raise` outside an `except` clause")
         objects.throw(vm, error)

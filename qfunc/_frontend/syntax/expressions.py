@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 from qfunc._frontend import library
@@ -14,6 +15,7 @@ from qfunc._frontend.operations import (
     constants,
     iteration,
     mappings,
+    objects,
     operators,
     sequences,
     subscripts,
@@ -239,7 +241,8 @@ def _dict(scope: Scope, node: ast.Dict) -> Run:
             name, value = key(frame) if key else None, source(frame)
             cursor.origin = span
             if key:
-                mappings.put(vm, box, name, value)
+                with vm.sealed():  # CPython may hash a key after later entries ran
+                    mappings.put(vm, box, name, value)
             else:
                 vm.split(value, lambda option: mappings.update(vm, box, _as_dict(scope, option)))
         return box
@@ -305,16 +308,20 @@ def _call(scope: Scope, node: ast.Call) -> Run:
         return _super(scope, node)
     callee, keywords = expression(scope, node.func), _keywords(scope, node.keywords)
     if any(isinstance(arg, ast.Starred) for arg in node.args):
-        items = _items(scope, node.args)
+        # A starred argument that stands alone is unpacked only after the keywords are evaluated.
+        alone = getattr(node.args[0], "value", None) if len(node.args) == 1 else None
+        items = expression(scope, alone) if alone else _items(scope, node.args)
 
         def run_starred(frame: Frame) -> Any:
             function, args, kwargs = callee(frame), items(frame), keywords(frame)
             cursor.origin = span
+            args = iteration.collect(vm, args) if alone else args
             return iteration.each_length(vm, args, lambda given: call(vm, function, given, kwargs))
 
         return run_starred
     runs: list[Any] = [expression(scope, arg) for arg in node.args]
     has_keywords = bool(node.keywords)
+    is_list = any(isinstance(arg, ast.ListComp) for arg in node.args)
     may_ignore_order = (
         len(runs) == 1
         and isinstance(node.args[0], ast.GeneratorExp | ast.ListComp)
@@ -323,7 +330,7 @@ def _call(scope: Scope, node: ast.Call) -> Run:
 
     def run(frame: Frame) -> Any:
         function = callee(frame)
-        if may_ignore_order and library.ignores_order(function):
+        if may_ignore_order and library.ignores_order(function, is_list):
             args = [runs[0](frame, True)]
         else:
             args = [arg(frame) for arg in runs]
@@ -367,7 +374,9 @@ _EXPRESSIONS: dict[type, Callable[[Scope, Any], Run]] = {
     ast.Set: _display,
     ast.Dict: _dict,
     ast.Subscript: _subscript,
-    ast.Slice: lambda scope, n: _applying(scope, n, [n.lower, n.upper, n.step], slice),
+    ast.Slice: lambda scope, n: _applying(
+        scope, n, [n.lower, n.upper, n.step], partial(objects.call, scope.vm, slice)
+    ),
     ast.Attribute: _attribute,
     ast.Call: _call,
     ast.Lambda: lambda scope, node: functions.definition(scope, node),

@@ -7,6 +7,7 @@ was left early is resumed by running its body again and skipping ahead to the `y
 from __future__ import annotations
 
 import ast
+import sys
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -35,6 +36,7 @@ class Generator(Iterator):
         self.body, self.frame, self.code = body, frame, code
         self.position = Cell(vm.block, None)  # the `yield` that it stopped at
         self.runs = 0
+        self.asks_again = False  # like `map`, does it go back to a source that has run out?
 
     def drive(self, consume: Consumer) -> None:
         vm = self.vm
@@ -60,7 +62,7 @@ class Generator(Iterator):
                     self.frame.cells, self.frame.parent, vm.label(), emit=emit, resume=place
                 )
                 vm.until(frame.returns, lambda: self._run(frame))
-                vm.write(self.position, _FINISHED)
+                vm.write(self.position, None if self.asks_again else _FINISHED)
 
         def resume() -> None:
             vm.split(vm.read(self.position), run_from)
@@ -111,6 +113,7 @@ def comprehension(scope: Scope, node: _Comprehension) -> Callable[..., Any]:
     first_span = scope.span(node.generators[0].iter)
     inner = scope.inner()
     inner.yields = isinstance(node, ast.GeneratorExp)
+    inner.is_inlined = not inner.yields and sys.version_info >= (3, 12)
     for name in (_SOURCE, *assigned_names(loop.target for loop in node.generators)):
         inner.slot(name)
     body = statements.block(inner, _as_statements(node))
@@ -140,10 +143,12 @@ def comprehension(scope: Scope, node: _Comprehension) -> Callable[..., Any]:
         """The order cannot show if nothing outside is changed and no exception is caught."""
         items = mappings.members(vm, source)
         vm.begin_block()
-        with vm.within(floor=vm.block.serial, handler=None):
+        with vm.within(floor=vm.block.serial), vm.sealed():
             box = build(frame, iteration.over(vm, items))
         held = heap.content(vm, box)
-        if type(held) is Seq and not all(map(mappings.hides_order, held.items)):
+        made = held.items if type(held) is Seq else held.keys
+        is_hidden = type(held) is not Seq or all(map(mappings.hides_order, made))
+        if not is_hidden or mappings.has_lookalikes(made):
             vm.refuse(Problem.SET_ORDER)
         return box
 
@@ -151,6 +156,10 @@ def comprehension(scope: Scope, node: _Comprehension) -> Callable[..., Any]:
         source = first(frame)
         if any_order and kind_of(source) in SETS and not mappings.has_fixed_order(vm, source):
             return build_in_any_order(frame, source)
-        return Generator(vm, body, start(frame, source)) if inner.yields else build(frame, source)
+        if not inner.yields:
+            return build(frame, source)
+        generator = Generator(vm, body, start(frame, source))
+        generator.asks_again = scope.is_library
+        return generator
 
     return run

@@ -192,7 +192,7 @@ def _class(scope: Scope, node: ast.MatchClass) -> _Matcher:
             vm.unsupported(f"a `{type_name(kind)}` as the class of a pattern")
         vm.jump_if(vm.graph.not_(library.is_a(vm, subject, kind)), failed)
         names = vm.captures.class_attribute(kind, "__match_args__")
-        if kind in _MATCH_THEMSELVES and count == 1:
+        if names is UNBOUND and issubclass(kind, _MATCH_THEMSELVES) and count == 1:
             values, names = [subject], ()
         else:
             values, names = [], () if names is UNBOUND else names[:count]

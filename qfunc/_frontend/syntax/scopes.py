@@ -84,6 +84,7 @@ class Scope:
     slots: dict[object, int] = field(default_factory=dict)
     globals: frozenset[str] = frozenset()
     yields: bool = False
+    is_inlined: bool = False  # a comprehension that CPython runs in its parent's frame
     weight: int = 0  # expressions compiled since the enclosing block of statements began
 
     def __post_init__(self) -> None:
@@ -142,7 +143,7 @@ class Scope:
         if locate is None:
             return self._load_captured(name, span)
         read, narrow, known = vm.read, vm.facts.narrow, vm.facts.ranges
-        error = UnboundLocalError if name in self.slots else NameError
+        error = UnboundLocalError if self._is_local(name) else NameError
 
         def bound(value: Any) -> Any:
             if value is UNBOUND:
@@ -162,6 +163,11 @@ class Scope:
             return bound(value)
 
         return load
+
+    def _is_local(self, name: str) -> bool:
+        return name in self.slots or bool(
+            self.is_inlined and self.parent and self.parent._is_local(name)
+        )
 
     def _is_global(self, name: str) -> bool:
         if name in self.globals:

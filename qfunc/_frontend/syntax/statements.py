@@ -140,7 +140,7 @@ def _import(scope: Scope, node: ast.Import | ast.ImportFrom) -> Run:
                 package = str(scope.function.__globals__.get("__package__")).split(".")
                 base = package[: len(package) - node.level + 1] if node.level else []
                 module = loaded(".".join([*base, *filter(None, [node.module])]))
-                with vm.within(handler=None):  # a missing name is an ImportError, not caught here
+                with vm.sealed():  # a missing name is an ImportError, not caught here
                     value = attributes.get(vm, module, alias.name)
                 store(frame, value)
             else:
