@@ -79,16 +79,21 @@ _LAZY = {
     "oracle": "qfunc._oracle",
     "phase_oracle": "qfunc._oracle",
 }
+_SUBMODULES = "algorithms", "testing"
 
 if TYPE_CHECKING:
+    from qfunc import algorithms as algorithms
+    from qfunc import testing as testing
     from qfunc._display import histogram
     from qfunc._oracle import Oracle, bit_oracle, oracle, phase_oracle
 else:
 
     def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return import_module(f"qfunc.{name}")
         if name not in _LAZY:
             raise AttributeError(f"module 'qfunc' has no attribute {name!r}")
         return getattr(import_module(_LAZY[name]), name)
 
     def __dir__() -> list[str]:
-        return list(__all__)
+        return [*__all__, *_SUBMODULES]

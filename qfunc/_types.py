@@ -44,8 +44,7 @@ class Type(ABC):
 
     def fresh(self, value: Any) -> Any:
         """An argument as the function receives it. Nothing is checked or wrapped."""
-        # numpy's integers would bring their fixed-width arithmetic with them.
-        return value.item() if getattr(value, "shape", None) == () else value
+        return plain(value)
 
     def wrap(self, value: Any) -> Any:
         """What an oracle of this return type gives when its function returns `value`."""
@@ -235,6 +234,11 @@ class TupleType(SequenceType):
 
     def collect(self, items: Iterable[Any]) -> tuple[Any, ...]:
         return tuple(items)
+
+
+def plain(value: Any) -> Any:
+    """A numpy scalar as Python's own, without its fixed-width arithmetic; all else as it is."""
+    return value.item() if getattr(value, "shape", None) == () else value
 
 
 def is_sequence(value: Any) -> bool:

@@ -63,11 +63,16 @@ class Compilation:
             program.graph.max_toffolis = graph.max_toffolis
         return cls(interface, options, program, BoolType(), lambda: False)
 
+    @property
+    def is_predicate(self) -> bool:
+        """A tuple or list of one bit is not: Python takes it as true whatever it holds."""
+        return self.result_type.width == 1 and not isinstance(self.result_type, SequenceType)
+
     def circuit(self, phase: bool) -> Circuit:
         from qfunc._synthesis import synthesize
 
         if phase not in self._circuits:
-            if phase and self.result_type.width != 1:
+            if phase and not self.is_predicate:
                 title = f"a phase oracle must have a result of one bit, not {self.result_type}"
                 fix = "return a bool, such as a comparison of this result with a target"
                 raise CompileError(Diagnostic(title, self.interface.span("return"), help=fix))

@@ -16,7 +16,7 @@ from qfunc._oracle.compilation import Compilation
 from qfunc._oracle.interface import Interface
 from qfunc._oracle.options import CircuitKeywords, Options, check_names
 from qfunc._oracle.profile import Profile
-from qfunc._types import Type
+from qfunc._types import Type, plain
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
@@ -161,7 +161,7 @@ class Oracle(OracleCallee):
         """
         from qfunc._verification import verify
 
-        return verify(self._compiled(), exhaustive, samples, inputs, seed, executor)
+        return verify(self._compiled(), exhaustive, plain(samples), inputs, plain(seed), executor)
 
     to_qasm = entry_point(_export.to_qasm)
     to_qiskit = entry_point(_export.to_qiskit)

@@ -6,6 +6,7 @@ import contextlib
 import copy
 import functools
 import inspect
+import sys
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from inspect import Parameter
@@ -51,7 +52,8 @@ class Interface:
     @classmethod
     def of(cls, function: Callable[..., Any]) -> Interface:
         """Annotations are read now, while the variables of a factory still exist."""
-        if not callable(function):
+        is_operator = isinstance(function, getattr(sys.modules.get("qruntime"), "Qop", ()))
+        if is_operator or not callable(function):
             raise TypeError(f"an oracle must be made of a function, not {type(function).__name__}")
         inner = annotation_reader.underlying_function(function)
         name = getattr(function, "__name__", None) or getattr(inner, "__name__", "f")

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, fields, replace
 from typing import Any, TypedDict
 
 from qfunc._frontend.limits import Limits
+from qfunc._types import plain
 
 _LIMITS = [limit.name for limit in fields(Limits)]
 
@@ -50,8 +51,10 @@ class Options:
             raise ValueError(f"max_qubits must be at least 1, not {self.max_qubits}")
 
     def updated(self, keywords: Mapping[str, Any]) -> Options:
-        own = {name: keywords[name] for name in ("optimize", "max_qubits") if name in keywords}
-        limits = {name: keywords[name] for name in _LIMITS if name in keywords}
+        own = {
+            name: plain(keywords[name]) for name in ("optimize", "max_qubits") if name in keywords
+        }
+        limits = {name: plain(keywords[name]) for name in _LIMITS if name in keywords}
         return replace(self, limits=replace(self.limits, **limits), **own)
 
     def keywords(self) -> Any:

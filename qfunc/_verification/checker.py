@@ -31,10 +31,9 @@ class Checker:
     @classmethod
     def of(cls, compilation: Compilation) -> Checker:
         """The gates come from the finished operators, so that every stage is under test."""
-        result_type = compilation.result_type
-        phase_gates = flatten(compilation.op(phase=True)) if result_type.width == 1 else None
+        phase_gates = flatten(compilation.op(phase=True)) if compilation.is_predicate else None
         gates = flatten(compilation.op(phase=False))
-        return cls(compilation.interface, result_type, gates, phase_gates)
+        return cls(compilation.interface, compilation.result_type, gates, phase_gates)
 
     def check(self, cases: Sequence[int]) -> None:
         """Raise `VerificationError` unless both circuits are right on all of these."""

@@ -24,7 +24,8 @@ def add(a: u3, b: Int[2]) -> u3:
 
 def test_importing_loads_nothing_heavy():
     code = "import qfunc, sys; print({'numpy', 'qruntime', 'qfunc._oracle'} & set(sys.modules))"
-    assert python("-c", code).stdout == "set()\n"
+    code += "; print(qfunc.algorithms.grover.__name__, qfunc.testing.inputs.__name__)"
+    assert python("-c", code).stdout == "set()\ngrover inputs\n"
 
 
 def test_an_oracle_is_still_a_function():
@@ -72,6 +73,7 @@ def test_registers_take_encoded_values():
         (lambda: oracle(3), "must be made of a function, not int"),
         (lambda: bit_oracle(lambda a, b: a, 2, 2), "must take one integer, not 2 arguments"),
         (lambda: phase_oracle(add, 5), "widths must be those of .*, 5 and 3, not 5 and 1"),
+        (lambda: oracle(add.op), "must be made of a function, not Qop"),
         (lambda: oracle(optimise="gates"), "no option 'optimise' here; try optimize"),
         (lambda: oracle(optimize="depth"), "must be 'gates' or 'qubits', not 'depth'"),
         (lambda: oracle(max_qubits=0), "must be at least 1, not 0"),
@@ -218,6 +220,18 @@ def test_the_papers_constructors():
 def test_a_phase_oracle_needs_one_bit():
     with pytest.raises(CompileError, match=r"one bit, not UInt\[3\]"):
         add.cost(phase=True)
+
+
+def test_a_sequence_of_one_bit_is_no_predicate():
+    f = oracle(lambda x: (x,), args=[bool])
+    assert f.verify().ok
+    with pytest.raises(CompileError, match=r"one bit, not tuple\[bool\]"):
+        f.cost(phase=True)
+
+
+def test_options_take_numpy_integers():
+    f = oracle(add, max_qubits=np.int64(20), max_iterations=np.uint8(5))
+    assert f.verify(exhaustive=False, samples=np.int64(9), seed=np.int64(1)).ok
 
 
 def test_too_few_qubits_names_a_number_that_works():

@@ -6,7 +6,8 @@ from collections import Counter
 import pytest
 from hypothesis import given, settings
 
-from qfunc._words import Graph, bounds
+from qfunc import VerificationError
+from qfunc._synthesis.circuit import GateBuffer
 from tests.fuzz.judge import COMPILED, RAISES, judge
 from tests.fuzz.programs import CHOICES, Program, from_choices, programs
 from tests.fuzz.reduction import reduce
@@ -41,14 +42,9 @@ def test_programs_that_once_failed(body):
 
 
 def test_a_planted_fault_is_found(monkeypatch):
-    xor = Graph.xor
-
-    def sometimes_or(graph, a, b):
-        return graph.or_(a, b) if bounds(a)[0] < 0 < bounds(b)[1] else xor(graph, a, b)
-
-    monkeypatch.setattr(Graph, "xor", sometimes_or)
+    monkeypatch.setattr(GateBuffer, "x", lambda buffer, target: None)
     rng = random.Random(0)
-    with pytest.raises(AssertionError, match=r"wrong|does not fail"):
+    with pytest.raises(VerificationError):
         for _ in range(50):
             judge(from_choices(rng.randbytes(CHOICES)), narrow=False)
 
