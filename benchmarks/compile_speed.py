@@ -66,15 +66,16 @@ def _seconds_per_call() -> float:
     return statistics.median(timeit.repeat(lambda: sha256(SHA_K[:16]), number=50, repeat=9)) / 50
 
 
-def median_run(chained: bool, optimize: str) -> Run:
+def median_runs(optimize: str) -> list[Run]:
+    """Of one block and of ten. They take turns, so a drift in the machine's speed hits both."""
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-        runs = [pool.apply(measure, (chained, optimize)) for _ in range(REPEATS)]
-    return Run(*map(statistics.median, zip(*runs, strict=True)))
+        runs = [pool.apply(measure, (chained, optimize)) for chained in (False, True) * REPEATS]
+    return [Run(*map(statistics.median, zip(*runs[i::2], strict=True))) for i in (0, 1)]
 
 
 def main() -> None:
     for optimize in ("gates", "qubits"):
-        one, ten = median_run(False, optimize), median_run(True, optimize)
+        one, ten = median_runs(optimize)
         for name, run in (("1 block", one), ("10 blocks", ten)):
             print(
                 f"{optimize:7}{name:10}{run.seconds:7.2f} s{run.calls:10,.0f} calls"

@@ -142,7 +142,7 @@ class Lowering:
         for step in steps:
             total += _estimate_ands(step)
             if total > limit:
-                reason = f"the circuit needs more than {limit:,} Toffolis"
+                reason = f"the circuit is estimated at more than {limit:,} Toffolis"
                 raise TooLarge("max_toffolis", reason, step.word.origin)
 
 
