@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Literal, get_args
 
 import numpy as np
@@ -31,11 +31,14 @@ from qruntime._gates import (
 from qruntime._merging import loose_leaf
 from qruntime._mirrors import exempt_mirrors
 from qruntime._nodes import Node, identity, seal
+from qruntime._parking import park, read_lines
 from qruntime._schedule import slice_numbers
 from qruntime._seams import reduce
 
 Goal = Literal["gates", "depth", "qubits"]
 Marked = tuple[Block, NDArray[np.bool_]]  # gates, and which of them are exempt from a control
+
+_TOFFOLIS_PER_ANCILLA = 2
 
 
 def control(node: Node, controls: int, goal: Goal) -> Node:
@@ -72,6 +75,8 @@ def _control(piece: Node, controls: int, goal: Goal) -> Node:
         before += spread
         writers = [_Writer(line, next(ancillas), merges=False) for line in lines]
         block, exempt = _add_control(block, exempt, [writers[lane] for lane in lanes])
+    elif goal == "gates" and not lone:
+        block, exempt = _fewest_toffolis(block, exempt, width, lines[0], ancillas)
     else:
         for line in reversed(lines):
             writer = _Writer(line, next(ancillas), merges=True)
@@ -82,6 +87,23 @@ def _control(piece: Node, controls: int, goal: Goal) -> Node:
     if block.line_count() <= width and (flat.roles == LOOSE).all():
         return loose_leaf(block.rows(), width)
     return seal(block, width, np.pad(exempt, len(before), constant_values=True))
+
+
+def _fewest_toffolis(
+    block: Block, exempt: NDArray[np.bool_], width: int, control: int, ancillas: Iterator[int]
+) -> Marked:
+    """Control gate by gate, unless parking the input saves enough to be worth its ancillas."""
+    writer = _Writer(control, next(ancillas), merges=True)
+    direct = _add_control(block, exempt, itertools.repeat(writer))
+    read = read_lines(block, width)
+    saved = _toffolis(direct[0]) - _toffolis(block) - len(read)
+    if saved <= _TOFFOLIS_PER_ANCILLA * len(read):
+        return direct
+    return park(block, exempt, width, control, read, ancillas) or direct
+
+
+def _toffolis(block: Block) -> int:
+    return int(np.isin(block.codes, (AND, CCX, CCPHASE)).sum())
 
 
 def _assign_lanes(

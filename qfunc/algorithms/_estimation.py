@@ -119,7 +119,7 @@ def count(
         mix = QHadamard(marking.width)
         # With the control off the two Hadamard layers cancel, so they need none.
         reflect = marking.reflection(marking.width).controlled()
-        step = marking.op.controlled() & mix >> 1 & reflect & mix >> 1
+        step = marking.op.controlled(optimize=marking.goal) & mix >> 1 & reflect & mix >> 1
         estimator = PhaseEstimator.by_repetition(mix, step, precision)
         session.progress.expected = shots * estimator.oracle_calls
         phases = [estimator.measure(session) for _ in range(shots)]

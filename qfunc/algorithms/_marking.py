@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Literal
 
 from qfunc._oracle import Oracle, oracle
 from qfunc._oracle.compilation import Compilation, refusals
@@ -31,10 +31,15 @@ class Marking:
     def width(self) -> int:
         return input_width(self.f)
 
-    def reflection(self, width: int) -> Qop:
-        """2|0><0| - I, built for few gates or for few qubits, as `f` is."""
+    @property
+    def goal(self) -> Literal["gates", "qubits"]:
+        """What is built around `f` saves gates or qubits, as `f` does."""
         options = self.f._options
-        return _reflection(width, "qubits" if options.max_qubits else options.optimize).copy()
+        return "qubits" if options.max_qubits or options.optimize == "qubits" else "gates"
+
+    def reflection(self, width: int) -> Qop:
+        """2|0><0| - I."""
+        return _reflection(width, self.goal).copy()
 
     def without(self, bits: int) -> Marking:
         """One of the marked inputs has its sign turned back."""

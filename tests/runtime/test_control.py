@@ -1,4 +1,5 @@
 import math
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -126,6 +127,35 @@ def test_gates_that_mirror_each_other_get_no_control():
 def test_compiled_oracles_pay_by_the_result_line(name, results):
     op = compile_oracle(getattr(workloads, name)).op
     assert op.controlled(1).cost().toffolis <= op.cost().toffolis + results
+
+
+@pytest.mark.parametrize("name", ["aes_sbox", "subset_sum"])
+def test_an_oracle_that_writes_term_by_term_pays_by_the_data_line(name):
+    op = compile_oracle(getattr(workloads, name), optimize="qubits").op
+    assert op.controlled(1).cost().toffolis <= op.cost().toffolis + op.width
+    assert op.controlled(1, optimize="qubits").cost().qubits <= op.cost().qubits + 2
+
+
+@settings(max_examples=150)
+@given(randoms)
+def test_parking_the_input_wherever_it_can_be_done(rng):
+    if rng.random() < 0.5:
+        op, matrix = random_oracle(rng, 3)
+    else:
+        gates = random_gates(rng, 3, names=[name for name in ARITY if name != "h"])
+        op, matrix = compose(gates, 3), product(gates, 3)
+    with mock.patch("qruntime._control._TOFFOLIS_PER_ANCILLA", -1000):
+        for goal in "gates", rng.choice(GOALS):
+            op, matrix = op.controlled(1, optimize=goal), with_controls(matrix, 1)
+            assert_is(op, matrix)
+
+
+def test_an_input_is_not_parked_if_zeros_break_a_promise():
+    """The caller promises that line 0 is 1, or else the `and` would meet a 1."""
+    promised = [Gate("x", (0,)), Gate("and", (1, 2, 0))]
+    toffolis = [Gate("ccx", (i % 3, (i + 1) % 3, (i + 2) % 3)) for i in range(20)]
+    controlled = Qop.from_gates(promised + toffolis).controlled(1)
+    assert_is(controlled, with_controls(product(promised + toffolis, 3), 1))
 
 
 def test_an_and_is_not_trusted_where_only_the_middle_clears_its_target():
