@@ -10,7 +10,7 @@ import numpy as np
 
 from qfunc._words import Origin
 from qruntime._block import NO_LINE, Block
-from qruntime._gates import AND, CCPHASE, CCX, CPHASE, CX, GPHASE, KINDS, PHASE, UNAND, X
+from qruntime._gates import AND, CCPHASE, CPHASE, CX, GPHASE, KINDS, PHASE, X
 
 _IS_PHASE = np.array([kind.is_phase for kind in KINDS])
 
@@ -48,14 +48,8 @@ class GateBuffer:
     def cx(self, control: int, target: int) -> None:
         self.fields += (CX, control, target, NO_LINE)
 
-    def ccx(self, a: int, b: int, target: int) -> None:
-        self.fields += (CCX, a, b, target)
-
     def and_(self, a: int, b: int, target: int) -> None:
         self.fields += (AND, a, b, target)
-
-    def unand(self, a: int, b: int, target: int) -> None:
-        self.fields += (UNAND, a, b, target)
 
     def negate(self, *lines: int) -> None:
         """Change the sign of the states in which all of `lines` (at most three) are 1."""

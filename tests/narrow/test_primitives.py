@@ -94,6 +94,22 @@ def test_wide_adders_with_few_addend_lines(addend):
     check(Adder(addend, 1, False, False), action)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_adders_that_compute_carries_again(seed):
+    rng = random.Random(seed)
+    width, control = 9, rng.choice([1, 22, 23])
+    addend = tuple(rng.choices([0, 1, 20, 21], k=width))
+    sign = rng.choice([1, -1])
+
+    def action(case):
+        total = case + sign * read(control, case) * number(addend, case)
+        return case >> width << width | total % (1 << width)
+
+    adder = Adder(addend, control, sign < 0, rng.random() < 0.3)
+    assert adder.least == 4
+    check(adder, action)
+
+
 @pytest.mark.parametrize("width", range(1, 6))
 def test_carries(width):
     rng = random.Random(width)
@@ -125,4 +141,7 @@ def test_toffoli_counts():
     assert [chain.template(clean).toffolis for clean in (0, 1, 30)] == [120, 60, 31]
     adder = Adder(tuple(line_literals(32, 32)), 1, False, False)
     assert [adder.template(clean).toffolis for clean in (0, 1, 30)] == [61, 60, 31]
+    constant = Adder((1, 0) * 16, 1, False, False)
+    assert [constant.template(clean).toffolis for clean in (constant.least, 16, 30)] == [52, 44, 30]
+    assert constant.least == 8
     assert adder.template(30, keep=True).adjoint_toffolis == 1

@@ -1,14 +1,17 @@
 """Adding in place and comparing, with any number of clean lines.
 
 A carry sits either on a clean line, for one Toffoli (Gidney, arXiv:1709.06648), or on the line of
-the addend bit below it, for two (Cuccaro et al., quant-ph/0410184).
+the addend bit below it, for two (Cuccaro et al., quant-ph/0410184). Where there is
+neither, as in adding a constant, some carries are dropped and computed again.
 """
 
 from __future__ import annotations
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 from qfunc._synthesis.narrow.chains import write_chain
@@ -47,7 +50,9 @@ class Adder(Primitive):
         elif all(needy[-_LONGEST_TOP_CASCADE:]):
             least = max(least - _LONGEST_TOP_CASCADE + 1, 1)
         arity = max(width, max(*addend, control) >> 1)
-        super().__init__(arity, least, carries, carries, [width - 1] * fresh_top)
+        fewest = min(least, _lines_for_checkpoints(width - 1))
+        super().__init__(arity, fewest, carries, carries, [width - 1] * fresh_top)
+        self.lines_for_one_pass = least
         self.addend = addend
         self.control = control
         self.subtract = subtract
@@ -56,11 +61,14 @@ class Adder(Primitive):
         total = line_literals(0, len(self.addend))
         for line in total * self.subtract:
             writer.flip(line)
-        done = 0
-        while done < len(total):
-            done += _add_low_part(
-                writer, total[done:], self.addend[done:], self.control, clean, keep
-            )
+        if len(clean) < self.lines_for_one_pass:
+            _add_with_checkpoints(writer, total, self.addend, self.control, clean)
+        else:
+            done = 0
+            while done < len(total):
+                done += _add_low_part(
+                    writer, total[done:], self.addend[done:], self.control, clean, keep
+                )
         for line in total * self.subtract:
             writer.flip(line)
 
@@ -197,6 +205,60 @@ def _add_low_part(
             writer.flip(total, control, carry)
             writer.flip(carry, bit)
     return done
+
+
+def _lines_for_checkpoints(carries: int) -> int:
+    """The least k with k + (k - 1) + ... + 1 >= carries."""
+    return (math.isqrt(8 * carries) + 1) // 2
+
+
+def _add_with_checkpoints(
+    writer: Writer, b: Sequence[int], a: Sequence[int], control: int, clean: Sequence[int]
+) -> None:
+    """Climb in stretches, keeping only the last carry of each, and climb each again to add it."""
+    sizes = [len(clean)]
+    while sum(sizes) < len(b) - 1:
+        sizes.append(sizes[-1] - 1)  # the stretches below each hold a line
+    sizes[0] -= sum(sizes) - (len(b) - 1)  # the top one stays long, since it is climbed only once
+    carries = [0]  # the line for the carry into each position
+    for stretch, size in enumerate(sizes):
+        carries += reversed(clean[stretch : stretch + size])
+
+    def toggle(position: int, is_held: bool) -> None:
+        """Compute the carry out of a position, or clear it."""
+        total, bit, carry, line = b[position], a[position], *carries[position : position + 2]
+        _prepare(writer, total, bit, carry)
+        if not carry and bit < 2:
+            writer.flip(line, total, bit)
+        else:
+            writer.flip(line, bit if carry and is_held else 0)
+            (writer.unand if is_held else writer.and_)(line, total, carry or bit)
+            writer.flip(line, bit if carry and not is_held else 0)
+        _prepare(writer, total, bit, carry)
+
+    def add(position: int) -> None:
+        bit, carry = a[position], carries[position]
+        if carry:
+            writer.flip(carry, bit)
+        writer.flip(b[position], control, carry or bit)
+        if carry:
+            writer.flip(carry, bit)
+
+    *lower, top = (range(*ends) for ends in pairwise(accumulate(sizes, initial=0)))
+    for positions in lower:
+        for position in positions:
+            toggle(position, is_held=False)
+        for position in reversed(positions[:-1]):
+            toggle(position, is_held=True)
+    for position in top:
+        toggle(position, is_held=False)
+    add(len(b) - 1)
+    for positions in (top, *reversed(lower)):
+        for position in () if positions is top else positions[:-1]:
+            toggle(position, is_held=False)
+        for position in reversed(positions):
+            toggle(position, is_held=True)
+            add(position)
 
 
 def _increment(writer: Writer, lines: Sequence[int], controls: Sequence[int]) -> None:

@@ -48,7 +48,7 @@ def multiplied_row(cell: Cell, dying: Mapping[int, int]) -> int | None:
 def _choose_signs(rows: Sequence[Sequence[int]], constant: int, width: int) -> tuple[set[int], int]:
     """Which rows to subtract, complemented, rather than add, and the constant that is left.
 
-    Adding a constant takes a clean line for each bit, so the aim is to leave none.
+    Adding a constant takes clean lines, so the aim is to leave none.
     """
     weights = [weight(row) for row in rows]
     inverted = {

@@ -43,6 +43,10 @@ class Writer:
         """Put a & b on a clean line."""
         self.gates.append((AND, (a, b, target)))
 
+    def unand(self, target: int, a: int, b: int) -> None:
+        """Clear a line that holds a & b."""
+        self.gates.append((UNAND, (a, b, target)))
+
     def mark(self) -> int:
         return len(self.gates)
 
