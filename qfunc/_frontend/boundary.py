@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 from qfunc._frontend.callee import NO_VALUE, OracleCallee
 from qfunc._frontend.operations import calls, comparisons, iteration, objects, operators, sequences
 from qfunc._frontend.problems import Problem
+from qfunc._frontend.state import stack
 from qfunc._frontend.state.values import (
     Box,
     Choice,
@@ -128,7 +129,8 @@ def run(
         return flatten(vm, returns, result) if returns else vm.narrowed(result)
 
     def call() -> Any:
-        return calls.call(vm, vm.captures.adopt(function), given.args, given.kwargs, finish)
+        callee = vm.captures.adopt(function)
+        return calls.call(vm, callee, given.args, given.kwargs, finish, stack.THROUGH_ORACLE)
 
     if on_error is NO_VALUE:
         return call()

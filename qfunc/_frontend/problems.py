@@ -65,6 +65,11 @@ class Problem(Enum):
         "{reason}",
         "call {name}.cache_clear() first",
     )
+    SHARED_CACHE = (
+        "the cache of `{name}` is given equal arguments of different types",
+        "it takes 1, True and 1.0 for one key, so the first of those calls answers for the others",
+        "convert the arguments to one type, or use functools.lru_cache(None, typed=True)",
+    )
     FLOAT = (
         "{what} gives a float that depends on the input",
         "circuits compute exactly, on integers",
@@ -84,6 +89,11 @@ class Problem(Enum):
         "calls are nested more than {limit:,} deep",
         "a recursion is unrolled until no input can go on",
         "make sure that it ends on every input, or raise max_depth=",
+    )
+    RECURSION_LIMIT = (
+        "calls are nested about as deep as Python's recursion limit of {limit:,}",
+        "whether Python raises RecursionError here depends on where the function is called from",
+        "turn the recursion into a loop{option}",
     )
     TOO_DEEP = (
         "the program is nested too deeply",

@@ -3,10 +3,7 @@
 from __future__ import annotations
 
 import inspect
-import sys
-import threading
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from types import FunctionType
 from typing import Any
@@ -15,13 +12,10 @@ from qfunc._frontend import boundary, inference, source
 from qfunc._frontend.callee import NO_VALUE
 from qfunc._frontend.limits import Limits
 from qfunc._frontend.problems import Problem
+from qfunc._frontend.state import stack
 from qfunc._frontend.state.machine import Ended, Machine
 from qfunc._types import TupleType, Type
 from qfunc._words import Output, Program, TooLarge
-
-_STACK_FRAMES = 60_000  # room for the deepest recursion that CPython itself allows
-_stack_lock = threading.Lock()
-_outer_limits: list[int] = []
 
 
 @dataclass(frozen=True)
@@ -51,7 +45,7 @@ def translate(
     inner = inspect.unwrap(function)
     vm.graph.origin = source.header_span(inner) if isinstance(inner, FunctionType) else None
     try:
-        with _deep_stack():
+        with stack.deepened():
             values = _arguments(vm, parameters)
             for name, real in bound.items():
                 value, declared = vm.captures.adopt(real), type_of(name)
@@ -94,20 +88,9 @@ def _translate(
         vm.hazards.settle()
         raise AssertionError("no path returns, yet none fails") from None
     vm.hazards.settle()
+    vm.stack.settle()
+    vm.captures.snapshot.complete()
     outputs = (
         Output(leaf, part.width) for leaf, part in zip(result, returns.leaves(), strict=True)
     )
     return Translation(Program(vm.graph, tuple(outputs)), returns, vm.captures.snapshot.is_stale)
-
-
-@contextmanager
-def _deep_stack() -> Iterator[None]:
-    """One of the user's calls takes some dozens of ours. The last thread out restores the limit."""
-    with _stack_lock:
-        _outer_limits.append(sys.getrecursionlimit())
-        sys.setrecursionlimit(max(_outer_limits[0], _STACK_FRAMES))
-    try:
-        yield
-    finally:
-        with _stack_lock:
-            sys.setrecursionlimit(_outer_limits.pop())

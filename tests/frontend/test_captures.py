@@ -37,6 +37,9 @@ getter = {0: 1}.get
 import abc, collections
 Marked = abc.ABCMeta("Marked", (), {})
 Pair = collections.namedtuple("Pair", "a b", defaults=[1])
+import dataclasses
+Record = dataclasses.make_dataclass("Record", [("a", int, 1)])
+Named = dataclasses.make_dataclass("Named", [("a", int, 1)], kw_only=True)
 """
 
 
@@ -83,6 +86,10 @@ def value_at_1(translation):
         ("abs(-x)", "abs = int"),
         ("helper()", "helper.__code__ = (lambda a, b: 9).__code__"),
         ("isinstance(config, Marked)", "Marked.register(Config)"),
+        ("Record().a", "Record.__init__.__defaults__ = (2,)"),
+        ("Named().a", "Named.__init__.__kwdefaults__['a'] = 2"),
+        ("len(Config.__name__)", "Config.__name__ = 'C'"),
+        ("given()", "given.__setstate__((helper, (5,), {}, None))"),
         ("Pair(x).b", "Pair.__new__.__defaults__ = (2,)"),
     ],
 )
@@ -144,3 +151,55 @@ def test_a_cache_too_full_to_check_is_refused():
 def test_a_cache_runs_its_own_function_whatever_it_is_said_to_wrap():
     world = "g = functools.wraps(abs)(functools.cache(lambda n: n + 1))"
     assert from_body("x: UInt[2]", "g(x)", world).verify().ok
+
+
+TEXT_LENGTH = "@functools.lru_cache({})\ndef g(n, *rest):\n    return len(str(n))\n"
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "g(1, 0) + g(True, 0)",
+        "g(x, 0) + g(x > 0, 0)",
+        "g(True, 0) + g(x, 0)",
+        "g(x or True, 0)",
+        "g(1, 0) if x else g(True, 0)",
+        "g(1.0) + g(True)",
+        "g((1,)) + g((True,))",
+        "g(0, (1,) * x) + g(0, (True,))",
+        "g(0, frozenset([x])) + g(0, frozenset([True]))",
+    ],
+)
+def test_a_cache_that_takes_two_types_for_one_key_is_refused(source):
+    error = refusal(from_body("x: UInt[2]", source, TEXT_LENGTH.format("None")))
+    assert "different types" in error.diagnostic.title
+
+
+@pytest.mark.parametrize(
+    "options, source",
+    [
+        ("None", "g(x) + 8 * g(x > 0)"),
+        ("None", "g(2, 1) + g(2, True) + g(True, 0) + g(1, 5)"),
+        ("None", "g(x, x > 0) + g(1, True) + g(True, 1, 1)"),
+        ("None, typed=True", "g(x, 0) + 8 * g(x > 0, 0)"),
+    ],
+)
+def test_types_that_a_cache_cannot_confuse_are_accepted(options, source):
+    f = from_body("x: UInt[2]", source, TEXT_LENGTH.format(options))
+    assert f.verify().ok and f.verify().ok
+
+
+@pytest.mark.parametrize("source", ["g(1, 0)", "g(x, 0)", "g(1, 0) + g(True, 1)"])
+def test_a_later_call_with_another_type_is_noticed(source):
+    f = from_body("x: UInt[2]", source, TEXT_LENGTH.format("None"))
+    f.op
+    f.function.__globals__["g"](True, 0)
+    assert "different types" in refusal(f).diagnostic.title
+
+
+def test_filling_a_cache_with_the_same_types_changes_nothing():
+    function = from_body("x: UInt[2]", "g(x, 0)", TEXT_LENGTH.format("None")).function
+    parameters = {"x": IntType(2, False)}
+    before = translate(function, parameters, bound={}, returns=None, limits=Limits())
+    function(1)
+    assert not before.is_stale()

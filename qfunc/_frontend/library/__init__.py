@@ -7,6 +7,7 @@ from qfunc._frontend.library import (
     numbers,
     prelude,
     strings,
+    structs,
     tools,
 )
 from qfunc._frontend.library.iterables import ignores_order
@@ -26,6 +27,7 @@ __all__ = [
     "numbers",
     "prelude",
     "strings",
+    "structs",
     "tools",
     "type_of",
 ]

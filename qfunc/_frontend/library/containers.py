@@ -82,6 +82,15 @@ def _pop(vm: Machine, box: Box, key: Any, default: Any = MISSING, /) -> Any:
     return value
 
 
+method(DICTS - {OrderedDict}, "popitem")(
+    lambda vm, box, /: objects.call(vm, prelude.pop_item, box, True)
+)
+method([OrderedDict], "popitem")(
+    lambda vm, box, /, last=True: objects.call(vm, prelude.pop_item, box, last)
+)
+method([OrderedDict], "move_to_end")(
+    lambda vm, box, /, key, last=True: objects.call(vm, prelude.move_to_end, box, key, last)
+)
 for _part in "keys", "values", "items":
     method(DICTS, _part)(partial(lambda part, vm, box, /: View(box, part), _part))
 method(DICTS | SETS, "clear")(lambda vm, box, /: heap.replace(vm, box, Table([], [], [])))
@@ -95,10 +104,9 @@ def _copy(vm: Machine, box: Box, /) -> Box:
 # Counters
 
 
-@method([Counter], "update")
-def _tally(vm: Machine, box: Box, source: Any = None, /) -> None:
+def _tally(op: str, vm: Machine, box: Box, source: Any = None, /) -> None:
     def add(key: Any, amount: Any) -> None:
-        total = operators.binary(vm, operators.named("add"), subscripts.get(vm, box, key), amount)
+        total = operators.binary(vm, operators.named(op), subscripts.get(vm, box, key), amount)
         mappings.put(vm, box, key, total)
 
     def add_all(option: Any) -> None:
@@ -115,10 +123,13 @@ def _tally(vm: Machine, box: Box, source: Any = None, /) -> None:
 @implements(Counter)
 def _counter(vm: Machine, source: Any = None, /) -> Box:
     box = mappings.new(vm, Counter)
-    _tally(vm, box, source)
+    _tally("add", vm, box, source)
     return box
 
 
+method([Counter], "update")(partial(_tally, "add"))
+method([Counter], "subtract")(partial(_tally, "sub"))
+method([Counter], "elements")(lambda vm, box, /: objects.call(vm, prelude.elements, box))
 method([Counter], "total")(lambda vm, box, /: objects.call(vm, sum, View(box, "values")))
 method([Counter], "most_common")(
     lambda vm, box, /, n=None: objects.call(vm, prelude.most_common, box, n)

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from collections import deque
 from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.library import prelude
+from qfunc._frontend.library import prelude, streams
 from qfunc._frontend.library.registry import FUNCTIONS, MISSING, implements, readable, splits
 from qfunc._frontend.operations import (
     comparisons,
@@ -40,8 +41,15 @@ from qfunc._words import Word
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Label, Machine
 
-FUNCTIONS[map] = prelude.map_items
-FUNCTIONS[filter] = prelude.filter_true
+FUNCTIONS[map] = streams.map_items
+FUNCTIONS[filter] = streams.filter_true
+implements(streams._opened)(lambda vm, iterable: iteration.iterator(vm, iterable))
+
+
+@implements(streams._reopened)
+def _reopened(vm: Machine, generator: Any) -> Any:
+    generator.asks_again = True
+    return generator
 
 
 def ignores_order(function: Any, is_list: bool) -> bool:
@@ -84,9 +92,15 @@ for _name in "start", "stop", "step":
 
 @implements(iter)
 @splits
-def _iter(vm: Machine, iterable: Any, /) -> Any:
-    if objects.special(vm, iterable, "__next__"):
-        return objects.call(vm, objects.special(vm, iterable, "__iter__"))
+def _iter(vm: Machine, iterable: Any, sentinel: Any = MISSING, /) -> Any:
+    if sentinel is not MISSING:
+        if not objects.call(vm, callable, iterable):
+            vm.throw(TypeError, "iter(v, w): v must be callable")
+        return objects.call(vm, streams.until_sentinel, iterable, sentinel)
+    if objects.special(vm, iterable, "__next__") and (
+        own := objects.special(vm, iterable, "__iter__")
+    ):
+        return objects.call(vm, own)
     return iteration.iterator(vm, iterable)
 
 
@@ -234,7 +248,7 @@ def _sum(vm: Machine, iterable: Any, /, start: Any = 0) -> Any:
     total, add = Cell(vm.block, start), operators.named("add")
 
     def consume(item: Any) -> None:
-        if any(type(option) is float for _, option in options_of(item)):
+        if any(type(option) is float and math.isfinite(option) for _, option in options_of(item)):
             vm.unsupported("a `sum` of floats, which Python's versions round differently,")
         vm.write(total, operators.binary(vm, add, vm.read(total), item))
 

@@ -86,6 +86,16 @@ method([deque], "popleft")(lambda vm, box, /: sequences.pop(vm, box, 0))
 method([deque], "appendleft")(lambda vm, box, item, /: sequences.insert(vm, box, 0, item))
 
 
+@method([deque], "extendleft")
+def _extendleft(vm: Machine, box: Box, iterable: Any, /) -> None:
+    items = (
+        iteration.over(vm, sequences.view(vm, iterable).copy())
+        if kind_of(iterable) is deque
+        else iterable
+    )
+    iteration.drive(vm, items, lambda item: sequences.insert(vm, box, 0, item))
+
+
 @method(LISTS, "reverse")
 def _reverse(vm: Machine, box: Box, /) -> None:
     seq = sequences.view(vm, box)

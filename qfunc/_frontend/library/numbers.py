@@ -188,6 +188,14 @@ def _rounding(function: Callable[..., Any], vm: Machine, value: Any, /) -> Any:
     return constants.apply(vm, function, (value,)) if word is None else word
 
 
+@splits
+def _classify(vm: Machine, value: Any, function: Callable[[float], bool]) -> Any:
+    if (word := number(value)) is None:
+        return _on_floats(function, vm, value)
+    operators.check_fits_float(vm, word)
+    return function(0)
+
+
 for _function in float, complex, *vars(math).values():
     if _function in (float, complex) or (
         type(_function) is type(len) and _function.__name__ != "sumprod"
@@ -195,6 +203,8 @@ for _function in float, complex, *vars(math).values():
         implements(_function)(partial(_on_floats, _function))
 for _function in math.floor, math.ceil, math.trunc:
     implements(_function)(partial(_rounding, _function))
+for _function in math.isinf, math.isfinite, math.isnan:
+    implements(_function)(partial(lambda real, vm, value, /: _classify(vm, value, real), _function))
 FUNCTIONS[math.prod] = prelude.prod
 
 

@@ -5,8 +5,8 @@ Their laziness and their errors then come from the same rules as everything else
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterator
-from sys import maxsize
 from typing import Any
 
 _NOTHING: Any = object()
@@ -44,12 +44,14 @@ def by_next(source: Any) -> Iterator[Any]:
 
 
 def by_index(source: Any) -> Iterator[Any]:
-    for index in count():
+    index = 0
+    while True:
         try:
             item = source[index]
         except (IndexError, StopIteration):
             return
         yield item
+        index += 1
 
 
 def modular_inverse(value: int, modulus: int) -> int:
@@ -84,6 +86,68 @@ def reduce(function: Any, iterable: Any, initial: Any = _NOTHING, /) -> Any:
 def most_common(counter: Any, n: int | None) -> Any:
     ranked = sorted(counter.items(), key=lambda item: item[1], reverse=True)
     return ranked if n is None else ranked[: max(n, 0)]
+
+
+def elements(counter: Any) -> Iterator[Any]:
+    return (key for key, times in counter.items() for _ in range(times))
+
+
+def combine_counts(symbol: str, a: Any, b: Any) -> Any:
+    """An operator on two counters, which keeps positive counts only."""
+    result: Any = Counter()
+    for key, mine in a.items():
+        if symbol in "+-":
+            count = mine + b[key] if symbol == "+" else mine - b[key]
+        else:
+            count = mine if (mine < b[key]) == (symbol == "&") else b[key]
+        if count > 0:
+            result[key] = count
+    if symbol != "&":
+        for key, theirs in b.items():
+            if key not in a and (theirs < 0 if symbol == "-" else theirs > 0):
+                result[key] = 0 - theirs if symbol == "-" else theirs
+    return result
+
+
+def pop_item(mapping: Any, last: Any) -> Any:
+    if not mapping:
+        raise KeyError("dictionary is empty")
+    key = list(mapping)[-1 if last else 0]
+    return key, mapping.pop(key)
+
+
+def move_to_end(mapping: Any, key: Any, last: Any = True) -> None:
+    value = mapping[key]
+    keys = list(mapping)
+    key = keys[keys.index(key)]  # the one that is stored may be of another type
+    del mapping[key]
+    if last:
+        mapping[key] = value
+    else:
+        items = [(key, value), *mapping.items()]
+        mapping.clear()
+        mapping.update(items)
+
+
+def translate_bytes(data: Any, table: Any, delete: Any) -> Any:
+    if table is not None and len(table) != 256:
+        raise ValueError("translation table must be 256 characters long")
+    return type(data)([b if table is None else table[b] for b in data if b not in delete])
+
+
+def translate_text(text: str, table: Any) -> str:
+    def translated(char: str) -> str:
+        try:
+            new = table[ord(char)]
+        except LookupError:
+            return char
+        if isinstance(new, int):
+            return chr(new)
+        if new is not None and not isinstance(new, str):
+            raise TypeError("character mapping must return integer, None or str")
+        return new or ""
+
+    return "".join([translated(char) for char in text])
 
 
 def isdisjoint(members: Any, iterable: Any) -> bool:
@@ -126,213 +190,16 @@ def count_of(iterable: Any, item: Any, /) -> int:
     return list(iterable).count(item)
 
 
+def index_of(iterable: Any, item: Any, /) -> int:
+    for index, other in enumerate(iterable):
+        if (other,) == (item,):
+            return index
+    raise ValueError("the item is not in the sequence")
+
+
+def call(function: Any, /, *args: Any, **kwargs: Any) -> Any:
+    return function(*args, **kwargs)
+
+
 def sumprod(p: Any, q: Any, /) -> Any:
     return sum(a * b for a, b in zip(p, q, strict=True))
-
-
-def _bisect(a: Any, goes_right: Any, lo: int, hi: int | None, key: Any) -> int:
-    if lo < 0:
-        raise ValueError("lo must be non-negative")
-    end = len(a) if hi is None or hi == -1 else hi
-    while lo < end:
-        middle = (lo + end) // 2
-        if goes_right(a[middle] if key is None else key(a[middle])):
-            lo = middle + 1
-        else:
-            end = middle
-    return lo
-
-
-def bisect_left(a: Any, x: Any, lo: int = 0, hi: int | None = None, *, key: Any = None) -> int:
-    return _bisect(a, lambda item: item < x, lo, hi, key)
-
-
-def bisect_right(a: Any, x: Any, lo: int = 0, hi: int | None = None, *, key: Any = None) -> int:
-    return _bisect(a, lambda item: not x < item, lo, hi, key)
-
-
-# itertools. A generator expression takes hold of its iterable at once, as these functions do.
-
-
-def count(start: Any = 0, step: Any = 1) -> Iterator[Any]:
-    if isinstance(start, bool) and step == 1:
-        start = int(start)
-    while True:
-        yield start
-        start = start + step
-
-
-def repeat(object: Any, times: Any = _NOTHING) -> Iterator[Any]:
-    return (object for _ in (count() if times is _NOTHING else range(times)))
-
-
-def cycle(iterable: Any, /) -> Iterator[Any]:
-    def items(source: Any) -> Iterator[Any]:
-        seen = []
-        for item in source:
-            seen.append(item)
-            yield item
-        while seen:
-            yield from seen
-
-    return items(iter(iterable))
-
-
-def chain(*iterables: Any) -> Iterator[Any]:
-    return chain_from_iterable(iterables)
-
-
-def chain_from_iterable(iterables: Any, /) -> Iterator[Any]:
-    return (item for iterable in iterables for item in iterable)
-
-
-def islice(iterable: Any, first: Any, stop: Any = _NOTHING, step: Any = None, /) -> Iterator[Any]:
-    start, stop = (0, first) if stop is _NOTHING else (0 if first is None else first, stop)
-    step = 1 if step is None else step
-    if step == 0 or not all(0 <= n <= maxsize for n in (start, step, stop) if n is not None):
-        raise ValueError("the indices and step of islice() must be from 0 to sys.maxsize")
-
-    def items(source: Any, end: Any) -> Iterator[Any]:
-        if end != 0:
-            for index, item in enumerate(source):
-                if index >= start and (index - start) % step == 0:
-                    yield item
-                if index + 1 == end:
-                    return
-
-    return items(iter(iterable), None if stop is None else max(start, stop))
-
-
-def accumulate(iterable: Any, func: Any = None, *, initial: Any = None) -> Iterator[Any]:
-    def totals(source: Any, total: Any) -> Iterator[Any]:
-        if total is not _NOTHING:
-            yield total
-        for item in source:
-            if total is _NOTHING:
-                total = item
-            else:
-                total = total + item if func is None else func(total, item)
-            yield total
-
-    return totals(iter(iterable), _NOTHING if initial is None else initial)
-
-
-def takewhile(predicate: Any, iterable: Any, /) -> Iterator[Any]:
-    def items(source: Any) -> Iterator[Any]:
-        for item in source:
-            if not predicate(item):
-                return
-            yield item
-
-    return items(iter(iterable))
-
-
-def dropwhile(predicate: Any, iterable: Any, /) -> Iterator[Any]:
-    def items(source: Any) -> Iterator[Any]:
-        started = False
-        for item in source:
-            started = started or not predicate(item)
-            if started:
-                yield item
-
-    return items(iter(iterable))
-
-
-def filter_true(predicate: Any, iterable: Any, /) -> Iterator[Any]:
-    return (item for item in iterable if (item if predicate is None else predicate(item)))
-
-
-def filterfalse(predicate: Any, iterable: Any, /) -> Iterator[Any]:
-    return (item for item in iterable if not (item if predicate is None else predicate(item)))
-
-
-def map_items(function: Any, iterable: Any, /, *more: Any) -> Iterator[Any]:
-    if more:
-        return starmap(function, zip(iterable, *more))  # noqa: B905
-    return (function(item) for item in iterable)
-
-
-def starmap(function: Any, iterable: Any, /) -> Iterator[Any]:
-    return (function(*args) for args in iterable)
-
-
-def compress(data: Any, selectors: Any) -> Iterator[Any]:
-    return (item for item, keep in zip(data, selectors) if keep)  # noqa: B905
-
-
-def pairwise(iterable: Any, /) -> Iterator[Any]:
-    def pairs(source: Any) -> Iterator[Any]:
-        before = _NOTHING
-        for item in source:
-            if before is not _NOTHING:
-                yield before, item
-            before = item
-
-    return pairs(iter(iterable))
-
-
-def zip_longest(*iterables: Any, fillvalue: Any = None) -> Iterator[Any]:
-    def rows(sources: Any) -> Iterator[Any]:
-        while True:
-            row = [next(source, _NOTHING) for source in sources]
-            if all(item is _NOTHING for item in row):
-                return
-            yield tuple([fillvalue if item is _NOTHING else item for item in row])
-
-    return rows([iter(iterable) for iterable in iterables])
-
-
-def tee(iterable: Any, n: int = 2, /) -> tuple[Iterator[Any], ...]:
-    def copy() -> Iterator[Any]:
-        for index in count():
-            if index == len(seen):
-                item = next(source, _NOTHING)
-                if item is _NOTHING:
-                    return
-                seen.append(item)
-            yield seen[index]
-
-    if n < 0:
-        raise ValueError("n must be >= 0")
-    source = iter(iterable)
-    seen: list[Any] = []
-    return tuple([copy() for _ in range(n)])
-
-
-def groupby(iterable: Any, key: Any = None) -> Iterator[Any]:
-    source = iter(iterable)
-    ahead: Any = None  # the (key, item) that was read but not handed out
-    current = 0  # which group may still read
-
-    def peek() -> Any:
-        nonlocal ahead
-        if ahead is None and (item := next(source, _NOTHING)) is not _NOTHING:
-            ahead = item if key is None else key(item), item
-        return ahead
-
-    def members(number: int, label: Any) -> Iterator[Any]:
-        nonlocal ahead
-        while number == current and peek() is not None and (label,) == ahead[:1]:
-            item, ahead = ahead[1], None
-            yield item
-
-    def groups() -> Iterator[Any]:
-        nonlocal ahead, current
-        while peek() is not None:
-            label = ahead[0]
-            yield label, members(current, label)
-            current += 1
-            while peek() is not None and (label,) == ahead[:1]:
-                ahead = None
-
-    return groups()
-
-
-def batched(iterable: Any, n: int) -> Iterator[Any]:
-    def batches(source: Any) -> Iterator[Any]:
-        while batch := tuple(islice(source, n)):
-            yield batch
-
-    if n < 1:
-        raise ValueError("n must be at least one")
-    return batches(iter(iterable))

@@ -1,31 +1,31 @@
-"""Functions and methods of strings and bytes, and the `struct` module.
+"""Functions and methods of strings and bytes.
 
 On constants, CPython's own methods run. A few also work on text that depends on the input.
 """
 
 from __future__ import annotations
 
-import re
 import string
-import struct
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate, islice
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.library import lists, numbers
+from qfunc._frontend.library import lists, prelude, substrings
 from qfunc._frontend.library.registry import MISSING, implements, method
 from qfunc._frontend.operations import (
     comparisons,
     constants,
     integers,
     iteration,
+    objects,
     operators,
     sequences,
+    subscripts,
     text,
 )
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.state.values import Packed, Seq, flag, kind_of, number, pack
+from qfunc._frontend.state.values import Packed, Seq, flag, kind_of, pack
 from qfunc._words import Value, bounds
 
 if TYPE_CHECKING:
@@ -38,6 +38,16 @@ _PURE_METHODS = """
     removeprefix removesuffix replace rfind rindex rjust rpartition rsplit rstrip split splitlines
     startswith strip swapcase title upper zfill
 """.split()  # noqa: SIM905
+_CLASSES = (
+    "isalnum",
+    "isalpha",
+    "isdecimal",
+    "isdigit",
+    "islower",
+    "isnumeric",
+    "isspace",
+    "isupper",
+)
 
 
 def _text_method(name: str, vm: Machine, receiver: Any, /, *args: Any, **kwargs: Any) -> Any:
@@ -78,34 +88,26 @@ def _join(vm: Machine, separator: Any, iterable: Any) -> Any:
     return sequences.build(vm, kind_of(separator), sequences.joined(*parts))
 
 
-def _single(vm: Machine, receiver: Any, part: Any, may_be_number: bool = True) -> Value:
-    """The one character or byte that is looked for."""
-    if may_be_number and kind_of(receiver) is not str and number(part) is not None:
-        return sequences.byte(vm, part)
-    seq = sequences.view(vm, part) if sequences.are_alike(receiver, part) else Seq([])
-    if len(seq) != 1 or seq.guards:
-        vm.unsupported("looking for anything but one character in text that depends on the input")
-    code: Value = seq.items[0]
-    return code
-
-
 def _count(vm: Machine, receiver: Any, part: Any) -> Value:
-    code = _single(vm, receiver, part)
+    wanted = substrings.codes(vm, receiver, part, may_be_number=True)
     if type(receiver) is Packed and receiver.numeral and receiver.numeral[2] == "b":
         value, prefix, _ = receiver.numeral
         ones = integers.bit_count(vm, value)
-        if code == ord("1"):
+        if wanted == [ord("1")]:
             return ones
-        if code == ord("0") and bounds(value)[0] >= 0:
+        if wanted == [ord("0")] and bounds(value)[0] >= 0:
             return vm.graph.sub(
                 vm.graph.sub(sequences.count(vm, receiver.seq), ones), len(prefix) // 2
             )
-    return integers.total(vm.graph, lists.matches(vm, sequences.view(vm, receiver), code))
+    return substrings.count(vm, receiver, wanted)
 
 
-def _find(must_exist: bool, vm: Machine, receiver: Any, part: Any) -> Any:
+def _find(must_exist: bool, step: int, vm: Machine, receiver: Any, part: Any) -> Any:
     missing = partial(vm.throw, ValueError, "substring not found") if must_exist else lambda: -1
-    return lists.position_of(vm, sequences.view(vm, receiver), _single(vm, receiver, part), missing)
+    wanted = substrings.codes(vm, receiver, part, may_be_number=True)
+    if len(wanted) == step == 1:
+        return lists.position_of(vm, sequences.view(vm, receiver), wanted[0], missing)
+    return substrings.find(vm, receiver, wanted, step, missing)
 
 
 def _has_end(at_start: bool, vm: Machine, receiver: Any, wanted: Any) -> Any:
@@ -124,7 +126,8 @@ def _has_end(at_start: bool, vm: Machine, receiver: Any, wanted: Any) -> Any:
 
 
 def _justify(left: bool, vm: Machine, receiver: Any, size: Any, fill: Any = MISSING) -> Any:
-    code = ord(" ") if fill is MISSING else _single(vm, receiver, fill, may_be_number=False)
+    code, *more = [ord(" ")] if fill is MISSING else substrings.codes(vm, receiver, fill)
+    vm.throw_if(int(bool(more)), TypeError, "the fill must be one character")
     return text.justified(vm, receiver, sequences.index_value(vm, size), code, left)
 
 
@@ -184,13 +187,27 @@ def _zfill(vm: Machine, receiver: Any, size: Any) -> Any:
     return _justify(False, vm, receiver, size, "0" if kind_of(receiver) is str else b"0")
 
 
+def _without_prefix(vm: Machine, receiver: Any, prefix: Any) -> Any:
+    """The digits of `bin(x)` and its like, if this is their prefix; else None."""
+    if type(receiver) is Packed and receiver.numeral and receiver.numeral[1] == prefix:
+        return text.without_prefix(vm, receiver, slice(len(prefix), None))
+    return None
+
+
 def _replace(vm: Machine, receiver: Any, old: Any, new: Any) -> Any:
-    """Only `bin(x).replace("0b", "")` and its like."""
-    if type(receiver) is Packed and receiver.numeral and (old, new) == (receiver.numeral[1], ""):
-        prefix = receiver.numeral[1]
-        if prefix and (digits := text.without_prefix(vm, receiver, slice(len(prefix), None))):
-            return digits
-    vm.refuse(Problem.NOT_CONSTANT, what="the text or an argument of `replace`")
+    digits = _without_prefix(vm, receiver, old) if new == "" else None
+    return digits or substrings.replace(vm, receiver, old, new)
+
+
+def _remove_end(at_start: bool, vm: Machine, receiver: Any, part: Any) -> Any:
+    if at_start and (digits := _without_prefix(vm, receiver, part)):
+        return digits
+    size = len(substrings.codes(vm, receiver, part))
+    return vm.branch(
+        operators.truth(vm, _has_end(at_start, vm, receiver, part)),
+        lambda: subscripts.get(vm, receiver, slice(size, None) if at_start else slice(-size)),
+        lambda: subscripts.get(vm, receiver, slice(None)),
+    )
 
 
 def _hex(vm: Machine, receiver: Any) -> Any:
@@ -202,7 +219,9 @@ def _hex(vm: Machine, receiver: Any) -> Any:
     return pack(str, sequences.joined(*guarded))
 
 
-def _recode(kind: type, vm: Machine, receiver: Any) -> Any:
+def _recode(kind: type, vm: Machine, receiver: Any, *encoding: Any) -> Any:
+    text.check_encoding(vm, encoding)
+    constants.apply(vm, str.encode, ("a", *encoding))  # CPython knows only some spellings
     return pack(kind, _ascii(vm, sequences.view(vm, receiver)))
 
 
@@ -215,8 +234,13 @@ def _ascii(vm: Machine, seq: Seq) -> Seq:
 
 _ON_VARIABLE_TEXT: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
     "count": (_count, (1,)),
-    "find": (partial(_find, False), (1,)),
-    "index": (partial(_find, True), (1,)),
+    "find": (partial(_find, False, 1), (1,)),
+    "index": (partial(_find, True, 1), (1,)),
+    "rfind": (partial(_find, False, -1), (1,)),
+    "rindex": (partial(_find, True, -1), (1,)),
+    "split": (substrings.split, (1,)),
+    "removeprefix": (partial(_remove_end, True), (1,)),
+    "removesuffix": (partial(_remove_end, False), (1,)),
     "startswith": (partial(_has_end, True), (1,)),
     "endswith": (partial(_has_end, False), (1,)),
     "ljust": (partial(_justify, True), (1, 2)),
@@ -225,42 +249,62 @@ _ON_VARIABLE_TEXT: dict[str, tuple[Callable[..., Any], tuple[int, ...]]] = {
     "rstrip": (partial(_strip, (-1,)), (1,)),
     "strip": (partial(_strip, (1, -1)), (1,)),
     **{name: (partial(_change_case, name), (0,)) for name in ("lower", "upper", "swapcase")},
-    **{
-        name: (partial(_classify, name), (0,))
-        for name in ("isalnum", "isalpha", "isdigit", "islower", "isspace", "isupper")
-    },
+    **{name: (partial(_classify, name), (0,)) for name in _CLASSES},
     "replace": (_replace, (2,)),
     "zfill": (_zfill, (1,)),
     "hex": (_hex, (0,)),
-    "encode": (partial(_recode, bytes), (0,)),
-    "decode": (partial(_recode, str), (0,)),
+    "encode": (partial(_recode, bytes), (0, 1)),
+    "decode": (partial(_recode, str), (0, 1)),
 }
 for _name in _PURE_METHODS:
     method(_TEXTS, _name)(partial(_text_method, _name))
-for _function in bytes.fromhex, bytearray.fromhex:
+for _function in bytes.fromhex, bytearray.fromhex, bytes.maketrans, str.maketrans:
     implements(_function)(
         partial(lambda real, vm, /, *args: constants.apply(vm, real, args), _function)
     )
 
 
+method([str], "translate")(
+    lambda vm, receiver, table, /: objects.call(vm, prelude.translate_text, receiver, table)
+)
+
+
+@method([bytes, bytearray], "translate")
+def _translate(vm: Machine, receiver: Any, table: Any, /, delete: Any = b"") -> Any:
+    if not all(
+        sequences.are_alike(receiver, part) for part in (delete, b"" if table is None else table)
+    ):
+        vm.unsupported("`translate` with anything but bytes")
+    return objects.call(vm, prelude.translate_bytes, receiver, table, delete)
+
+
 @method([str], "format")
 def _format_fields(vm: Machine, template: Any, /, *args: Any, **kwargs: Any) -> Any:
+    values = {str(i): arg for i, arg in enumerate(args)} | kwargs
+    automatic, numberings = iter(args), set()
+
+    def fill(template: Any, depth: int) -> Any:
+        parts = []
+        for literal, name, spec, conversion in _fields(vm, template):
+            parts.append(literal)
+            if name is None:
+                continue
+            found = [values[name]] if name and name in values else [*islice(automatic, not name)]
+            if not name or name.isdigit():
+                numberings.add(bool(name))
+            if not found or conversion or len(numberings) > 1 or depth > 1:
+                vm.unsupported(f"the field {{{name}}} of this format")
+            parts.append(text.formatted(vm, found[0], fill(spec, depth + 1)))
+        return text.join(vm, parts)
+
+    return fill(template, 0)
+
+
+def _fields(vm: Machine, template: Any) -> list[tuple[str, str | None, str | None, str | None]]:
     try:
-        fields = list(string.Formatter().parse(constants.constant(vm, template, "a format")))
+        return list(string.Formatter().parse(constants.constant(vm, template, "a format")))
     except ValueError:
         vm.unsupported("a malformed format")
-    names = [name for _, name, _, _ in fields if name is not None]
-    values = {str(i): arg for i, arg in enumerate(args)} | kwargs
-    automatic = iter(args if not any(name.isdigit() for name in names) else ())
-    parts = []
-    for literal, name, spec, conversion in fields:
-        parts.append(literal)
-        if name is not None:
-            found = [values[name]] if name in values else [*islice(automatic, int(not name))]
-            if not found or conversion or "{" in (spec or ""):
-                vm.unsupported(f"the field {{{name}}} of this format")
-            parts.append(text.formatted(vm, found[0], spec))
-    return text.join(vm, parts)
 
 
 def _numeral(code: str, vm: Machine, value: Any, /) -> Any:
@@ -295,52 +339,3 @@ def _chr(vm: Machine, value: Any, /) -> Any:
     vm.refuse_if(huge, Problem.UNSUPPORTED, what="`chr` of so large a number")
     vm.throw_if(integers.outside(graph, code, 0, 0x10FFFF), ValueError, "chr() arg not in range")
     return pack(str, Seq([graph.assume(code, 0, 0x10FFFF)]))
-
-
-# struct
-
-
-def _layout(vm: Machine, template: Any) -> tuple[bool, list[tuple[int, bool]]]:
-    """Whether the order is little-endian, and the size and signedness of each field."""
-    template = constants.constant(vm, template, "a struct format")
-    if type(template) is not str or not re.fullmatch(
-        r"[<>!](\s*\d{0,9}[bBhHiIlLqQ])*\s*", template
-    ):
-        vm.unsupported("a struct format other than integers after `<`, `>` or `!`")
-    runs = [(int(count or 1), code) for count, code in re.findall(r"(\d*)([a-zA-Z])", template)]
-    vm.spend(sum(count for count, _ in runs))
-    fields = [(struct.calcsize(f"<{code}"), code.islower()) for n, code in runs for _ in range(n)]
-    return template[0] == "<", fields
-
-
-implements(struct.calcsize)(
-    lambda vm, template, /: sum(size for size, _ in _layout(vm, template)[1])
-)
-
-
-@implements(struct.pack)
-def _pack(vm: Machine, template: Any, /, *values: Any) -> Any:
-    little, fields = _layout(vm, template)
-    vm.throw_if(int(len(values) != len(fields)), struct.error, f"pack needs {len(fields)} items")
-    items = []
-    for value, (size, signed) in zip(values, fields, strict=True):
-        with vm.sealed():
-            word = sequences.index_value(vm, value)
-        misfit = integers.outside(vm.graph, word, *numbers.byte_range(size, signed))
-        vm.throw_if(misfit, struct.error, "a number is out of its field's range")
-        items += numbers.split_bytes(vm, word, size, little)
-    return pack(bytes, Seq(items))
-
-
-@implements(struct.unpack)
-def _unpack(vm: Machine, template: Any, data: Any, /) -> Any:
-    little, fields = _layout(vm, template)
-    if kind_of(data) not in (bytes, bytearray):
-        vm.unsupported("unpacking anything but bytes")
-    seq, total = sequences.view(vm, data), sum(size for size, _ in fields)
-    wrong_size = vm.graph.not_(vm.graph.eq(sequences.count(vm, seq), total))
-    vm.throw_if(wrong_size, struct.error, f"unpack needs {total} bytes")
-    items = iter(sequences.exactly(vm, seq, total))
-    return tuple(
-        [numbers.join_bytes(vm, [*islice(items, n)], little, signed) for n, signed in fields]
-    )

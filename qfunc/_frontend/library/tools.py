@@ -1,17 +1,19 @@
-"""The `operator`, `functools`, `itertools` and `bisect` modules."""
+"""The `operator`, `functools`, `itertools`, `bisect` and `heapq` modules."""
 
 from __future__ import annotations
 
 import bisect
 import functools
+import heapq
 import itertools
 import math
 import operator
+import typing
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.library import prelude
+from qfunc._frontend.library import ordered, prelude, streams
 from qfunc._frontend.library.registry import FUNCTIONS, implements, method
 from qfunc._frontend.operations import (
     comparisons,
@@ -35,24 +37,27 @@ from qfunc._frontend.state.values import (
     flag,
     number,
 )
+from qfunc._words import Word
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
 
 _CONTAINERS = LISTS | DICTS | SETS | {tuple, bytes, str, range}
 
-for _module, _names in (
-    (itertools, "accumulate batched chain compress count cycle dropwhile filterfalse islice"),
-    (itertools, "groupby pairwise repeat starmap takewhile tee zip_longest"),
-    (functools, "reduce"),
-    (operator, "attrgetter itemgetter methodcaller"),
-    (math, "sumprod"),
-    (bisect, "bisect_left bisect_right"),
+for _module, _written, _names in (
+    (itertools, streams, "accumulate batched chain compress count cycle dropwhile filterfalse"),
+    (itertools, streams, "groupby islice pairwise repeat starmap takewhile tee zip_longest"),
+    (functools, prelude, "reduce"),
+    (operator, prelude, "attrgetter call itemgetter methodcaller"),
+    (math, prelude, "sumprod"),
+    (bisect, ordered, "bisect_left bisect_right insort_left insort_right"),
+    (heapq, ordered, "heapify heappop heappush heappushpop heapreplace nlargest nsmallest"),
 ):
     for _name in _names.split():
         if hasattr(_module, _name):  # `batched` and `sumprod` are new in Python 3.12
-            FUNCTIONS[getattr(_module, _name)] = getattr(prelude, _name)
-FUNCTIONS[itertools.chain.from_iterable] = prelude.chain_from_iterable
+            FUNCTIONS[getattr(_module, _name)] = getattr(_written, _name)
+FUNCTIONS[itertools.chain.from_iterable] = streams.chain_from_iterable
+FUNCTIONS[operator.indexOf] = prelude.index_of
 FUNCTIONS[operator.countOf] = prelude.count_of
 FUNCTIONS[operator.not_] = prelude.negate
 
@@ -85,6 +90,7 @@ implements(operator.is_not)(
     lambda vm, a, b, /: flag(vm.graph.not_(comparisons.identical(vm, a, b)))
 )
 implements(operator.setitem)(lambda vm, a, b, c, /: subscripts.store(vm, a, b, c))
+implements(operator.delitem)(lambda vm, a, b, /: subscripts.delete(vm, a, b))
 
 
 @implements(operator.concat)
@@ -107,7 +113,9 @@ def _contains(vm: Machine, container: Any, item: Any, /) -> Any:
 
 
 def callable_object(vm: Machine, value: Any) -> Any:
-    """The compiler's version of a captured `itemgetter` or `attrgetter`, or None."""
+    """The compiler's version of a captured `itemgetter`, `attrgetter` or `NewType`, or None."""
+    if type(value) is Foreign and type(value.source) is typing.NewType:
+        return Native("NewType", lambda vm, item, /: item)
     if type(value) is Foreign and type(value.source) in (operator.itemgetter, operator.attrgetter):
         kind, args = value.source.__reduce__()
         return objects.call(vm, kind, *vm.captures.adopt(args))
@@ -146,43 +154,48 @@ def _wraps(vm: Machine, wrapped: Any, /) -> Native:
 # itertools' combinatorics only arrange items, so the real functions can do it.
 
 
-def _arranged(vm: Machine, iterables: Sequence[Any], arrange: Callable[..., Any]) -> Any:
+def _arranged(
+    vm: Machine, iterables: Sequence[Any], size: Any, arrange: Callable[[Any, Any], Any]
+) -> Any:
+    """`arrange` takes the pools of items, and the length of the tuples or None."""
+    size = None if size is None else sequences.index_value(vm, size)
     seqs = [iteration.collect(vm, iterable) for iterable in iterables]
 
-    def with_pools(pools: list[list[Any]]) -> Any:
+    def with_pools(pools: list[list[Any]], length: int | None) -> Any:
         if len(pools) < len(seqs):
             return iteration.each_length(
-                vm, seqs[len(pools)], lambda pool: with_pools([*pools, pool])
+                vm, seqs[len(pools)], lambda pool: with_pools([*pools, pool], length)
             )
+        if length is not None:
+            vm.throw_if(
+                int(length < 0), ValueError, "the length of the tuples must not be negative"
+            )
+            vm.spend(length)
         rows = []
-        for row in arrange(*pools):
+        for row in arrange(pools, length):
             vm.spend(2 + len(row) // 2)
             rows.append(row)
-        return Seq(rows)
+        return iteration.over(vm, rows) if isinstance(size, Word) else Seq(rows)
 
-    return iteration.over(vm, with_pools([]))
-
-
-def _size(vm: Machine, value: Any) -> int:
-    size: int = constants.constant(vm, sequences.index_value(vm, value), "the length of the tuples")
-    vm.throw_if(int(size < 0), ValueError, "the length of the tuples must not be negative")
-    vm.spend(size)
-    return size
+    if isinstance(size, Word):
+        return vm.each_value(size, "the length of the tuples", partial(with_pools, []))
+    return iteration.over(vm, with_pools([], size))
 
 
 @implements(itertools.product)
 def _product(vm: Machine, /, *iterables: Any, repeat: Any = 1) -> Any:
-    return _arranged(vm, iterables, partial(itertools.product, repeat=_size(vm, repeat)))
+    times = sequences.index_value(vm, repeat)
+    return _arranged(vm, iterables, times, lambda pools, n: itertools.product(*pools, repeat=n))
 
 
 @implements(itertools.permutations)
 def _permutations(vm: Machine, /, iterable: Any, r: Any = None) -> Any:
-    size = None if r is None else _size(vm, r)
-    return _arranged(vm, [iterable], partial(itertools.permutations, r=size))
+    return _arranged(vm, [iterable], r, lambda pools, n: itertools.permutations(pools[0], n))
 
 
 def _combinations(real: Callable[..., Any], vm: Machine, /, iterable: Any, r: Any) -> Any:
-    return _arranged(vm, [iterable], partial(real, r=_size(vm, r)))
+    size = sequences.index_value(vm, r)
+    return _arranged(vm, [iterable], size, lambda pools, n: real(pools[0], n))
 
 
 for _real in itertools.combinations, itertools.combinations_with_replacement:

@@ -27,12 +27,12 @@ from qfunc._frontend.state.values import (
     Cached,
     Choice,
     Fixed,
-    Mixed,
     Native,
     NumpyArray,
     Partial,
     Super,
     kind_of,
+    number,
     type_name,
 )
 
@@ -54,10 +54,8 @@ def get(vm: Machine, value: Any, name: str) -> Any:
         return _of_super(vm, value, name)
     objects.refuse_foreign(vm, value)
     kind = kind_of(value)
-    if (
-        name == "__class__"
-        and type(value) is not Mixed
-        and isinstance(value, Box | tuple | enum.Enum)
+    if name == "__class__" and (
+        number(value) is not None or isinstance(value, Box | tuple | enum.Enum)
     ):
         return library.type_of(vm, value)
     is_record = is_python_class(kind) and isinstance(value, tuple | enum.Enum)
@@ -93,7 +91,7 @@ def _of_module(vm: Machine, module: ModuleType, name: str) -> Any:
 
 def _of_class(vm: Machine, kind: type, name: str) -> Any:
     if name == "__name__":
-        return kind.__name__
+        return vm.captures.attribute(kind, name)
     if problem := effects.of_object(kind):
         vm.refuse(problem, what=f"`{kind.__name__}.{name}`")
     if type(kind) is enum.EnumMeta and name in kind._member_map_:

@@ -7,9 +7,9 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.operations import calls, iterators, mappings, objects
+from qfunc._frontend.operations import calls, iterators, lookalikes, mappings, objects, sequences
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.state import heap
+from qfunc._frontend.state import heap, stack
 from qfunc._frontend.state.captures import CacheState
 from qfunc._frontend.state.flow import Cell
 from qfunc._frontend.state.merging import options_of
@@ -23,9 +23,8 @@ from qfunc._frontend.state.values import (
     Packed,
     Partial,
     Seq,
-    boolness,
-    flag,
     kind_of,
+    number,
     type_name,
 )
 from qfunc._words import Word
@@ -37,12 +36,12 @@ _STEPS_PER_HELD_RESULT = 500
 
 
 def call(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
-    compute = partial(calls.call, vm, cached.function, args, kwargs)
     key = tuple(args), tuple(kwargs.items())
     if isinstance(cached.results, Box):
-        # CPython tells `f(True)` from `f(1)`, but not `f(True, 0)` from `f(1, 0)`.
-        is_bool = flag(boolness(args[0])) if len(args) == 1 and not kwargs else None
-        return _local(vm, cached.results, cached.limit, (key, is_bool), compute)
+        whole = partial(_local, vm, cached, args, kwargs)
+        # Here the cases share no results, so they pay only where the calls would multiply.
+        fans_out = type(cached.function) is Closure and cached.function.code.fans_out
+        return _by_cases(vm, cached, args, kwargs, whole) if fans_out else whole()
 
     # A captured function can reach this call's state only through its arguments. If they hold
     # none, only the identity of its result can show whether the cache was used.
@@ -52,52 +51,90 @@ def call(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, 
         if _is_stateful(option) or (objects.is_instance(option) and not option.frozen):
             vm.unsupported("a cached function of an object that was made in the oracle")
     _check_held_results(vm, cached)
-    if not _is_plain(values):
-        return _on_words(vm, cached, args, kwargs)
-    exact_key = key, tuple(map(type, values))
-    if exact_key not in cached.results:
-        cached.results[exact_key] = _freeze(vm, cached, compute())
-    return cached.results[exact_key]
+    typing = cached.keys.typing(vm, args, kwargs)
+    if cached.keys.add(typing, is_known := _is_plain(values)):
+        vm.refuse(Problem.SHARED_CACHE, name=_name(cached))
+
+    def compute() -> Any:
+        return _freeze(vm, cached, _run(vm, cached, args, kwargs))
+
+    if not is_known:
+        return _by_cases(vm, cached, args, kwargs, compute)
+    alike = cached.results.setdefault((key, frozenset(place for place, _ in typing)), {})
+    if typing not in alike:
+        result = compute()
+        if not all(_are_same(vm, result, other, set()) for other in alike.values()):
+            vm.refuse(Problem.SHARED_CACHE, name=_name(cached))
+        alike[typing] = result
+    return alike[typing]
 
 
-def _on_words(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+def _name(cached: Cached) -> str:
+    return getattr(cached.source, "__name__", "function")
+
+
+def _run(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
+    return calls.call(vm, cached.function, args, kwargs, frames=stack.THROUGH_ONE)
+
+
+def _by_cases(
+    vm: Machine,
+    cached: Cached,
+    args: Sequence[Any],
+    kwargs: Mapping[str, Any],
+    whole: Callable[[], Any],
+) -> Any:
     """A recursion that relies on its cache is exponential without it, so it goes case by case."""
-    words = {i: arg for i, arg in enumerate(args) if type(arg) is Word}
+    words = {i: word for i, arg in enumerate(args) if type(word := number(arg)) is Word}
     cases = math.prod(word.hi - word.lo + 1 for word in words.values())
     if cached.running and 1 < cases <= vm.limits.max_iterations:
         i = min(words)
-        return vm.each_value(
-            args[i],
-            "this argument",
-            lambda n: call(vm, cached, [*args[:i], n, *args[i + 1 :]], kwargs),
-        )
-    cached.running += 1
+
+        def each(arg: Any) -> Any:
+            def with_value(n: int) -> Any:
+                return call(vm, cached, [*args[:i], kind_of(arg)(n), *args[i + 1 :]], kwargs)
+
+            return vm.each_value(words[i], "this argument", with_value)
+
+        return vm.split(args[i], each)
+    varies = not _is_plain((*args, *kwargs.values()))
+    cached.running += varies
     try:
-        return _freeze(vm, cached, calls.call(vm, cached.function, args, kwargs))
+        return whole()
     finally:
-        cached.running -= 1
+        cached.running -= varies
 
 
-def _local(
-    vm: Machine, results: Box, limit: int | None, key: Any, compute: Callable[[], Any]
-) -> Any:
+def _local(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Any:
     """A cache that was made in the oracle is a dict like any other."""
+    results, limit = cached.results, cached.limit
+    assert isinstance(results, Box)
+    # CPython tells `f(True)` from `f(1)`, but not from `f(1.0)`, nor `f(True, 0)` from `f(1, 0)`.
+    is_bare = len(args) == 1 and not kwargs and vm.split(args[0], _is_own_key)
+    key = tuple(args), tuple(kwargs.items()), is_bare
 
     def remember() -> Any:
-        mappings.put(vm, results, key, value := compute())
+        mappings.put(vm, results, key, value := _run(vm, cached, args, kwargs))
         if limit is not None and len(heap.content(vm, results)) > limit:
-            vm.unsupported("an `lru_cache` that is made in the oracle and overflows")
+            overflows = vm.graph.lt(limit, sequences.length(vm, results))
+            what = "an `lru_cache` that is made in the oracle and overflows"
+            vm.refuse_if(overflows, Problem.UNSUPPORTED, what=what)
         return value
 
     return mappings.look_up(vm, results, key, remember)
+
+
+def _is_own_key(value: Any) -> bool:
+    return kind_of(value) in (int, str)
 
 
 def _check_held_results(vm: Machine, cached: Cached) -> None:
     """Python answers from the cache, so all that it holds must be what the function gives now."""
     if cached.is_checked:
         return
-    name, held = getattr(cached.source, "__name__", "function"), CacheState(cached.source).calls()
-    refuse = partial(vm.refuse, Problem.OLD_CACHE, name=name)
+    cached.keys = cached.keys or lookalikes.Keys(cached.source)
+    held = CacheState(cached.source).calls()
+    refuse = partial(vm.refuse, Problem.OLD_CACHE, name=_name(cached))
     if len(held) * _STEPS_PER_HELD_RESULT > vm.limits.max_steps:
         refuse(reason=f"it holds {len(held):,} results, which are too many to check")
 
@@ -114,6 +151,7 @@ def _check_held_results(vm: Machine, cached: Cached) -> None:
     cached.is_checked, passed = True, vm.label()
     vm.each_edge(vm.attempt(passed, check), passed, outdated)
     cached.is_checked = bool(passed.edges)  # no input took this path, but one may take another
+    vm.captures.snapshot.watch_later(cached.keys, cached.keys.doubtful)
     vm.land(passed)
 
 

@@ -14,7 +14,7 @@ from qfunc._frontend.callee import OracleCallee
 from qfunc._frontend.operations import attributes, caches, objects, records
 from qfunc._frontend.operations.rounds import Inquiry
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.state import effects
+from qfunc._frontend.state import effects, stack
 from qfunc._frontend.state.flow import Cell
 from qfunc._frontend.state.hazards import Site
 from qfunc._frontend.state.machine import Context
@@ -48,6 +48,7 @@ def call(
     args: Sequence[Any],
     kwargs: Mapping[str, Any],
     finish: Finish = None,
+    frames: int = stack.THROUGH_SEVERAL,
 ) -> Any:
     kind = type(function)
     if kind is FunctionType:
@@ -57,10 +58,11 @@ def call(
         if type(function) is FunctionType:
             function = vm.functions.get(id(function)) or _resolve(vm, function)
     if type(function) is Closure:
-        return _invoke(vm, function, args, kwargs, finish)
+        return _invoke(vm, function, args, kwargs, finish, frames)
     if kind is Partial:
         all_args = (*function.args, *args)
-        return call(vm, function.function, all_args, {**function.kwargs, **kwargs}, finish)
+        frames += function.kind is partial
+        return call(vm, function.function, all_args, {**function.kwargs, **kwargs}, finish, frames)
     result = _call_other(vm, function, args, kwargs)
     return finish(result) if finish else result
 
@@ -179,7 +181,7 @@ def bind_signature(
     vm.throw(TypeError, message)
 
 
-def enter(vm: Machine, code: functions.Code, in_iterator: bool = False) -> None:
+def enter(vm: Machine, code: functions.Code, frames: int, in_iterator: bool = False) -> None:
     """Begin a call; a recursive one only if some input makes it."""
     outer, origin = vm.context, vm.graph.origin
     caller = outer.site
@@ -194,12 +196,18 @@ def enter(vm: Machine, code: functions.Code, in_iterator: bool = False) -> None:
         vm.refuse(Problem.ENDLESS_RECURSION, witnessed=True, limit=vm.limits.max_depth)
     vm.spend(4 + depth // 32)
     span = origin if caller and not code.is_library and isinstance(origin, Span) else None
-    site = Site(span, caller, depth, code, vm.block)
+    frames = vm.stack.grow(caller, frames)
+    site = Site(span, caller, depth, frames, code, vm.block)
     vm.context = Context(site, outer.handler, outer.in_iterator or in_iterator, outer.floor)
 
 
 def _invoke(
-    vm: Machine, closure: Closure, args: Sequence[Any], kwargs: Mapping[str, Any], finish: Finish
+    vm: Machine,
+    closure: Closure,
+    args: Sequence[Any],
+    kwargs: Mapping[str, Any],
+    finish: Finish,
+    frames: int,
 ) -> Any:
     code = closure.code
     if kwargs or len(args) != code.simple_arity:
@@ -213,7 +221,7 @@ def _invoke(
         result = generators.Generator(vm, code.body, frame, code)
         return finish(result) if finish else result
     frame.returns = returns = vm.label()
-    enter(vm, code)
+    enter(vm, code, frames)
     inside = vm.context
     vm.run_to(returns, lambda: code.body(frame))
     if finish is None:

@@ -182,8 +182,9 @@ def unpack(vm: Machine, iterable: Any, count: int) -> Sequence[Any]:
         return iterable
     too_few = f"not enough values to unpack (expected {count})"
     too_many = f"too many values to unpack (expected {count})"
-    if kind_of(iterable) in (list, tuple):
-        seq = sequences.view(vm, iterable)
+    is_lone_member = kind_of(iterable) in SETS and count == 1  # which has no order
+    if kind_of(iterable) in (list, tuple) or is_lone_member:
+        seq = (mappings.members if is_lone_member else sequences.view)(vm, iterable)
         size = sequences.count(vm, seq)
         vm.throw_if(vm.graph.lt(size, count), ValueError, too_few)
         vm.throw_if(vm.graph.lt(count, size), ValueError, too_many)

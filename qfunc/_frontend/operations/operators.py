@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import ast
 import enum
+import math
 import operator
-from collections import deque
+from collections import Counter, deque
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NoReturn
 
+from qfunc._frontend.library import prelude
 from qfunc._frontend.operations import (
     constants,
     fixed_width,
@@ -141,10 +143,12 @@ def _built_in(vm: Machine, op: Operator, a: Any, b: Any) -> Any:
         union = heap.new_box(vm, dict, heap.content(vm, a).copy())
         mappings.update(vm, union, b)
         return union
+    if left is Counter and right is Counter and op.symbol in "+-&|":
+        return objects.call(vm, prelude.combine_counts, op.symbol, a, b)
     if type(a) in ATOMS and type(b) in ATOMS and left is not bytes:
         return constants.apply(vm, getattr(operator, f"__{op.name}__"), (a, b))
     if {left, right} & {float, complex} and {left, right} & {int, bool}:
-        vm.refuse(Problem.FLOAT, what=f"`{op.symbol}`")
+        return _with_float(vm, op, a, b)
     if op.symbol == "|" and all(type(v) in (type, Foreign) or v is None for v in (a, b)):
         parts = [v.source if type(v) is Foreign else v for v in (a, b)]
         if all(type(part) in (type, type(int | str)) or part is None for part in parts):
@@ -152,10 +156,29 @@ def _built_in(vm: Machine, op: Operator, a: Any, b: Any) -> Any:
     mismatch(vm, op.symbol, a, b)
 
 
+def _with_float(vm: Machine, op: Operator, a: Any, b: Any) -> Any:
+    """An infinity stays one whatever is added to it, as in a table of distances."""
+    limit, word = (a, number(b)) if type(a) is float else (b, number(a))
+    if op.symbol not in "+-" or type(limit) is not float or math.isfinite(limit) or word is None:
+        vm.refuse(Problem.FLOAT, what=f"`{op.symbol}`")
+    check_fits_float(vm, word)
+    return -limit if op.symbol == "-" and limit is b else limit
+
+
+def check_fits_float(vm: Machine, word: Value) -> None:
+    most = 2**1024 - 2**970 - 1  # anything larger rounds up to infinity
+    if integers.width(word) > 1000:
+        too_large = integers.outside(vm.graph, word, -most, most)
+        vm.throw_if(too_large, OverflowError, "int too large to convert to float")
+
+
 def _flag_operation(vm: Machine, op: Operator, a: Any, b: Any) -> Any:
-    if type(a) is not type(b):
+    member, other = (a, b) if isinstance(a, enum.Flag) else (b, a)
+    if type(other) is type(member):
+        other = other._value_
+    elif not isinstance(member, enum.IntFlag) or type(other) not in INTEGERS:
         vm.unsupported(f"`{op.symbol}` between an enum flag and another type")
-    return objects.enum_member(vm, type(a), binary(vm, op, a._value_, b._value_))
+    return objects.enum_member(vm, type(member), binary(vm, op, member._value_, other))
 
 
 def mismatch(vm: Machine, symbol: str, *operands: Any) -> NoReturn:

@@ -70,6 +70,8 @@ def _arguments(
 ) -> dict[str, Any]:
     """The value of each parameter, in order."""
     vm.captures.attribute(function, "__defaults__")
+    if keywords := vm.captures.attribute(function, "__kwdefaults__"):
+        vm.captures.pairs(keywords)
     signature = inspect.signature(function)
     given = calls.bind_signature(vm, signature, args, kwargs)
     return {
@@ -94,13 +96,14 @@ def generated_method(vm: Machine, function: FunctionType, kind: type) -> Native:
 
 
 def _initialise(owner: Any, init: FunctionType, vm: Machine, /, *args: Any, **kwargs: Any) -> None:
-    instance, given = args[0], calls.bind_signature(vm, inspect.signature(init), args, kwargs)
+    instance, given = args[0], _arguments(vm, init, args, kwargs)
+    no_value = vm.captures.adopt(vars(dataclasses)["_HAS_DEFAULT_FACTORY"])
     fields = dataclasses.fields(owner)
-    if set(list(inspect.signature(init).parameters)[1:]) - {field.name for field in fields}:
+    if set(list(given)[1:]) - {field.name for field in fields}:
         vm.unsupported("a dataclass with an InitVar")
     store = attributes.store_field if owner.__dataclass_params__.frozen else attributes.store
     for field in fields:
-        if field.name in given:
+        if given.get(field.name, no_value) is not no_value:
             store(vm, instance, field.name, given[field.name])
         elif field.default_factory is not dataclasses.MISSING:
             factory = vm.captures.adopt(field.default_factory)

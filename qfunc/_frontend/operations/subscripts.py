@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from qfunc._frontend.operations import (
-    constants,
     integers,
     iteration,
     mappings,
@@ -67,8 +67,14 @@ def get(vm: Machine, value: Any, key: Any) -> Any:
 def _range_item(vm: Machine, span: Any, key: Any) -> Any:
     graph = vm.graph
     if type(key) is slice:
-        limits = constants.constant(vm, (span, key.start, key.stop, key.step), "a slice of a range")
-        return _constant_slice(vm, slice(*limits[1:]), lambda part: span[part])
+        fix = partial(_constant_slice, vm, key)
+        if type(span) is range:
+            return fix(lambda part: span[part])
+        return _constant_slice(
+            vm,
+            slice(span.start, span.stop, span.step),
+            lambda whole: fix(lambda part: range(whole.start, whole.stop, whole.step)[part]),
+        )
     index, size = sequences.index_value(vm, key), sequences.range_length(vm, span)
     position = sequences.checked_index(vm, index, size, "range object index out of range")
     return graph.add(span.start, graph.mul(position, span.step))

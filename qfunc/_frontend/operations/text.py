@@ -11,7 +11,7 @@ from itertools import accumulate
 from types import FunctionType
 from typing import TYPE_CHECKING, Any
 
-from qfunc._frontend.operations import constants, integers, objects, sequences
+from qfunc._frontend.operations import constants, integers, iteration, objects, sequences
 from qfunc._frontend.problems import Problem
 from qfunc._frontend.state.values import (
     ATOMS,
@@ -117,8 +117,21 @@ def _charge_spec(vm: Machine, spec: str) -> None:
     vm.spend(sum(int(digits[:20]) for digits in re.findall(r"[1-9]\d*", spec)) // 16)
 
 
+def _each_text(vm: Machine, value: Packed, what: str, action: Callable[[str], Any]) -> Any:
+    """Run `action` on each constant that a short text can be."""
+
+    def fix(known: str, rest: list[Value]) -> Any:
+        if not rest:
+            return action(known)
+        return vm.each_value(rest[0], what, lambda code: fix(known + chr(code), rest[1:]))
+
+    return iteration.each_length(vm, value.seq, partial(fix, ""))
+
+
 def formatted(vm: Machine, value: Any, spec: Any) -> Any:
     """`format(value, spec)`."""
+    if type(spec) is Packed and spec.kind is str:
+        return _each_text(vm, spec, "a format", partial(formatted, vm, value))
     spec = constants.constant(vm, spec, "a format")
     if type(spec) is not str:
         vm.throw(TypeError, f"a format must be a str, not {type_name(spec)}")

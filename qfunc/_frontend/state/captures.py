@@ -57,11 +57,20 @@ class Snapshot:
 
     def __init__(self) -> None:
         self._seen: dict[Hashable, tuple[Callable[[], list[Any]], list[Any]]] = {}
+        self._later: dict[Hashable, Callable[[], list[Any]]] = {}
 
     def watch(self, key: Hashable, read: Callable[[], list[Any]]) -> list[Any]:
         if key not in self._seen:
             self._seen[key] = read, read()
         return self._seen[key][1]
+
+    def watch_later(self, key: Hashable, read: Callable[[], list[Any]]) -> None:
+        """For a reading that depends on what the rest of the translation finds."""
+        self._later[key] = read
+
+    def complete(self) -> None:
+        for key, read in self._later.items():
+            self.watch(key, read)
 
     def is_stale(self) -> bool:
         return not all(_same(read(), before) for read, before in self._seen.values())
@@ -187,9 +196,9 @@ class Captures:
         if kind is MethodType:
             return Partial(self.adopt(real.__func__), (self.adopt(real.__self__),), {})
         if kind is functools.partial:
-            keywords = self.pairs(real.keywords)
-            kwargs = {name: self.adopt(value) for name, value in keywords}
-            return Partial(self.adopt(real.func), self.adopt(real.args), kwargs, kind)
+            func, args, keywords = (self.attribute(real, n) for n in ("func", "args", "keywords"))
+            kwargs = {name: self.adopt(value) for name, value in self.pairs(keywords)}
+            return Partial(self.adopt(func), self.adopt(args), kwargs, kind)
         if kind is _CACHE_WRAPPER:
             return Cached(self.adopt(CacheState(real).function), {}, source=real)
         if numpy := sys.modules.get("numpy"):

@@ -28,6 +28,7 @@ class Site:
     span: Span | None  # None for the outermost call, and for calls inside the compiler's library
     caller: Site | None
     depth: int
+    frames: int  # how much of CPython's recursion limit is in use
     code: object
     block: Block
 

@@ -15,6 +15,7 @@ from qfunc._frontend.state.captures import Captures
 from qfunc._frontend.state.flow import Block, Cell, Flow
 from qfunc._frontend.state.hazards import Hazard, Hazards, Site
 from qfunc._frontend.state.search import Search
+from qfunc._frontend.state.stack import Stack
 from qfunc._frontend.state.values import (
     Box,
     Choice,
@@ -68,6 +69,7 @@ class Machine(Flow):
         self.search = Search(self.graph, limits)
         self.hazards = Hazards(self.search)
         self.captures = Captures(self)
+        self.stack = Stack(self)
         self.functions: dict[int, Closure] = {}  # by the `id` of the real function
         self.recursions: dict[object, Any] = {}  # the `Inquiry` of each recursive function
         self.shifts: dict[Value, tuple[str, Value, Value]] = {}  # (symbol, value, variable count)

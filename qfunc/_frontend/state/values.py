@@ -244,6 +244,7 @@ class Cached:
     source: Any = None  # the real function, if captured
     is_checked: bool = False  # are the results that `source` holds known to be right?
     running: int = 0  # calls in progress whose arguments depend on the input
+    keys: Any = None  # the types that `source` has been given
 
 
 @dataclass(slots=True, eq=False)

@@ -303,7 +303,8 @@ def _keywords(scope: Scope, nodes: Sequence[ast.keyword]) -> Callable[[Frame], d
 
 
 def _call(scope: Scope, node: ast.Call) -> Run:
-    vm, cursor, span, call = scope.vm, scope.cursor, scope.span(node), calls.call
+    vm, cursor, span = scope.vm, scope.cursor, scope.span(node)
+    call, frames = calls.call, scope.frames
     if isinstance(node.func, ast.Name) and node.func.id == "super" and not node.args:
         return _super(scope, node)
     callee, keywords = expression(scope, node.func), _keywords(scope, node.keywords)
@@ -316,7 +317,9 @@ def _call(scope: Scope, node: ast.Call) -> Run:
             function, args, kwargs = callee(frame), items(frame), keywords(frame)
             cursor.origin = span
             args = iteration.collect(vm, args) if alone else args
-            return iteration.each_length(vm, args, lambda given: call(vm, function, given, kwargs))
+            return iteration.each_length(
+                vm, args, lambda given: call(vm, function, given, kwargs, None, frames + 1)
+            )
 
         return run_starred
     runs: list[Any] = [expression(scope, arg) for arg in node.args]
@@ -336,7 +339,7 @@ def _call(scope: Scope, node: ast.Call) -> Run:
             args = [arg(frame) for arg in runs]
         kwargs = keywords(frame) if has_keywords else {}
         cursor.origin = span
-        return call(vm, function, args, kwargs)
+        return call(vm, function, args, kwargs, None, frames)
 
     return run
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from types import FunctionType
 from typing import TYPE_CHECKING, Any, NoReturn
 
@@ -11,7 +12,7 @@ from qfunc._frontend import source
 from qfunc._frontend.state import heap
 from qfunc._frontend.state.values import UNBOUND, Closure, Table
 from qfunc._frontend.syntax import expressions, statements
-from qfunc._frontend.syntax.scopes import Frame, Run, Scope
+from qfunc._frontend.syntax.scopes import COMPREHENSIONS, Frame, Run, Scope
 
 if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
@@ -38,6 +39,18 @@ class Code:
         self.is_library, self.is_generator = scope.is_library, scope.yields
         self.body = statements.block(scope, body) if scope.yields else _body(scope, node, body)
         self.size = len(scope.slots)
+        self.node = node
+
+    @cached_property
+    def fans_out(self) -> bool:
+        """Does it name itself more than once, or in a loop?"""
+
+        def mentions(part: ast.AST) -> int:
+            return sum(isinstance(n, ast.Name) and n.id == self.name for n in ast.walk(part))
+
+        repeating = ast.For, ast.While, *COMPREHENSIONS
+        loops = (part for part in ast.walk(self.node) if isinstance(part, repeating))
+        return mentions(self.node) > 1 or any(map(mentions, loops))
 
 
 def _body(scope: Scope, node: ast.FunctionDef | ast.Lambda, body: list[ast.stmt]) -> Run:

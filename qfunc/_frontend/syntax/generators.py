@@ -15,7 +15,7 @@ from qfunc._frontend.operations import calls, iteration, mappings, sequences
 from qfunc._frontend.operations.iterators import Consumer, Iterator
 from qfunc._frontend.operations.rounds import Rounds
 from qfunc._frontend.problems import Problem
-from qfunc._frontend.state import heap
+from qfunc._frontend.state import heap, stack
 from qfunc._frontend.state.flow import Cell
 from qfunc._frontend.state.values import SETS, UNBOUND, Box, Seq, kind_of
 from qfunc._frontend.syntax import expressions, statements
@@ -79,7 +79,7 @@ class Generator(Iterator):
 
     def _run(self, frame: Frame) -> None:
         if self.code:
-            calls.enter(self.vm, self.code, in_iterator=True)
+            calls.enter(self.vm, self.code, stack.THROUGH_ONE, in_iterator=True)
             self.body(frame)
         else:
             with self.vm.within(in_iterator=True):
@@ -114,6 +114,7 @@ def comprehension(scope: Scope, node: _Comprehension) -> Callable[..., Any]:
     inner = scope.inner()
     inner.yields = isinstance(node, ast.GeneratorExp)
     inner.is_inlined = not inner.yields and sys.version_info >= (3, 12)
+    inner.frames = scope.frames + (stack.THROUGH_ONE if inner.yields else int(not inner.is_inlined))
     for name in (_SOURCE, *assigned_names(loop.target for loop in node.generators)):
         inner.slot(name)
     body = statements.block(inner, _as_statements(node))

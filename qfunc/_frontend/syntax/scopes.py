@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 
 from qfunc._errors import Span
 from qfunc._frontend.problems import Problem
+from qfunc._frontend.state import stack
 from qfunc._frontend.state.flow import Cell
 from qfunc._frontend.state.values import UNBOUND, Choice
 from qfunc._words import Word
@@ -85,10 +86,11 @@ class Scope:
     globals: frozenset[str] = frozenset()
     yields: bool = False
     is_inlined: bool = False  # a comprehension that CPython runs in its parent's frame
+    frames: int = stack.DIRECT  # that a call from here takes, with the comprehensions around it
     weight: int = 0  # expressions compiled since the enclosing block of statements began
 
     def __post_init__(self) -> None:
-        self.is_library = self.function.__module__ == "qfunc._frontend.library.prelude"
+        self.is_library = str(self.function.__module__).startswith("qfunc._frontend.library.")
         # Whatever the compiler's own library does is charged to the user's line that called it.
         self.cursor: Any = SimpleNamespace() if self.is_library else self.vm.graph
 

@@ -1,0 +1,63 @@
+"""The `struct` module, for integer fields."""
+
+from __future__ import annotations
+
+import re
+import struct
+from itertools import islice
+from typing import TYPE_CHECKING, Any
+
+from qfunc._frontend.library import numbers
+from qfunc._frontend.library.registry import implements
+from qfunc._frontend.operations import constants, integers, sequences
+from qfunc._frontend.state.values import Seq, kind_of, pack
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Machine
+
+# With no byte order, the machine decides it, and the sizes and padding of all but single bytes.
+_PORTABLE = re.compile(r"[<>!](\s*\d{0,9}[bBhHiIlLqQ])*\s*|(\s*\d{0,9}[bB])+\s*")
+
+
+def _layout(vm: Machine, template: Any) -> tuple[bool, list[tuple[int, bool]]]:
+    """Whether the order is little-endian, and the size and signedness of each field."""
+    template = constants.constant(vm, template, "a struct format")
+    if type(template) is not str or not _PORTABLE.fullmatch(template):
+        vm.unsupported("a struct format other than integers after `<`, `>` or `!`")
+    runs = [(int(count or 1), code) for count, code in re.findall(r"(\d*)([a-zA-Z])", template)]
+    vm.spend(sum(count for count, _ in runs))
+    fields = [(struct.calcsize(f"<{code}"), code.islower()) for n, code in runs for _ in range(n)]
+    return template[0] == "<", fields
+
+
+implements(struct.calcsize)(
+    lambda vm, template, /: sum(size for size, _ in _layout(vm, template)[1])
+)
+
+
+@implements(struct.pack)
+def _pack(vm: Machine, template: Any, /, *values: Any) -> Any:
+    little, fields = _layout(vm, template)
+    vm.throw_if(int(len(values) != len(fields)), struct.error, f"pack needs {len(fields)} items")
+    items = []
+    for value, (size, signed) in zip(values, fields, strict=True):
+        with vm.sealed():
+            word = sequences.index_value(vm, value)
+        misfit = integers.outside(vm.graph, word, *numbers.byte_range(size, signed))
+        vm.throw_if(misfit, struct.error, "a number is out of its field's range")
+        items += numbers.split_bytes(vm, word, size, little)
+    return pack(bytes, Seq(items))
+
+
+@implements(struct.unpack)
+def _unpack(vm: Machine, template: Any, data: Any, /) -> Any:
+    little, fields = _layout(vm, template)
+    if kind_of(data) not in (bytes, bytearray):
+        vm.unsupported("unpacking anything but bytes")
+    seq, total = sequences.view(vm, data), sum(size for size, _ in fields)
+    wrong_size = vm.graph.not_(vm.graph.eq(sequences.count(vm, seq), total))
+    vm.throw_if(wrong_size, struct.error, f"unpack needs {total} bytes")
+    items = iter(sequences.exactly(vm, seq, total))
+    return tuple(
+        [numbers.join_bytes(vm, [*islice(items, n)], little, signed) for n, signed in fields]
+    )

@@ -1,0 +1,82 @@
+"""Arguments that a captured cache takes for one key, as it does `(1, 0)` and `(True, 0)`.
+
+Whichever call comes first, in the oracle or before it, answers for the others.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from enum import Enum
+from numbers import Number
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from qfunc._frontend.operations import mappings
+from qfunc._frontend.state.captures import CacheState
+from qfunc._frontend.state.merging import options_of
+from qfunc._frontend.state.values import Box, Mixed, Packed, kind_of
+
+if TYPE_CHECKING:
+    from qfunc._frontend.state.machine import Machine
+
+Typing: TypeAlias = frozenset[tuple[Hashable, type]]
+"""The types in a key, each with its place. Only types at one place can be mistaken."""
+
+
+class Keys:
+    """The types that one cache has been given."""
+
+    def __init__(self, wrapper: Any) -> None:
+        self.wrapper = wrapper
+        self.is_typed = wrapper.cache_parameters()["typed"]
+        self.kinds: defaultdict[Hashable, set[type]] = defaultdict(set)
+        self.varying: set[Hashable] = set()  # places whose values are not all known
+
+    def typing(self, vm: Machine | None, args: Sequence[Any], kwargs: Mapping[str, Any]) -> Typing:
+        """With no machine, the arguments are real objects."""
+        found: set[tuple[Hashable, type]] = set()
+        for index, value in enumerate((*args, *kwargs.values())):
+            for kind, option in _cases(value):
+                # A lone int or str is its own key, where anything else is wrapped in a tuple.
+                is_bare = len(args) == 1 and not kwargs and kind in (int, str)
+                place = len(args), tuple(kwargs), index, kind if self.is_typed or is_bare else None
+                found.update(_places(vm, place, kind, option))
+        return frozenset(found)
+
+    def add(self, typing: Typing, is_known: bool) -> bool:
+        """Could a key that is not known in full now be mistaken for another?"""
+        for place, kind in typing:
+            self.kinds[place].add(kind)
+            if not is_known:
+                self.varying.add(place)
+        return any(place in self.varying and len(self.kinds[place]) > 1 for place, _ in typing)
+
+    def doubtful(self) -> list[int]:
+        """How many of the cache's results could answer a call with other types."""
+        typings = (self.typing(None, *call[:2]) for call in CacheState(self.wrapper).calls())
+        return [sum(any(self.kinds.get(p, {k}) != {k} for p, k in typing) for typing in typings)]
+
+
+def _cases(value: Any) -> Iterator[tuple[type, Any]]:
+    for _, option in options_of(value):
+        yield kind_of(option), option
+        if type(option) is Mixed:
+            yield bool, option
+
+
+def _places(
+    vm: Machine | None, place: Hashable, kind: type, value: Any
+) -> Iterator[tuple[Hashable, type]]:
+    bases = (base for base in (Number, str, bytes, tuple) if issubclass(kind, base))
+    yield (place, Number if kind.__module__ == "numpy" else next(bases, kind)), kind
+    parts: Iterable[tuple[int | None, Any]] = ()
+    if isinstance(value, tuple) and not isinstance(value, Enum):
+        parts = enumerate(tuple.__iter__(value))
+    elif type(value) is Packed and kind is tuple:  # an item moves up past those that are absent
+        parts = ((i, item) for slot, item in enumerate(value.seq.items) for i in range(slot + 1))
+    elif kind is frozenset:
+        members = mappings.members(vm, value).items if vm and isinstance(value, Box) else value
+        parts = ((None, member) for member in members)
+    for index, part in parts:
+        for case in _cases(part):
+            yield from _places(vm, (place, index), *case)
