@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from qfunc._frontend.state.machine import Machine
 
 # What a call takes of the limit, at most. Python 3.11 counts the compiled code in between too.
-DIRECT, THROUGH_ONE, THROUGH_SEVERAL, THROUGH_ORACLE = 1, 2, 3, 6
+DIRECT, THROUGH_ONE, THROUGH_SEVERAL, THROUGH_ORACLE = 1, 2, 3, 7
 
 _CALLERS_FRAMES = 100  # left for whatever calls the oracle
 _COMPILERS_FRAMES = 60_000  # room for the deepest recursion that CPython itself allows
