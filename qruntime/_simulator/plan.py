@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from qruntime._block import NO_LINE, Block
 from qruntime._gates import KINDS, SWAP, H
+from qruntime._simulator.disguises import unmasked
 
 _ARITY = np.array([kind.arity for kind in KINDS])
 _IS_PHASE = np.array([kind.is_phase for kind in KINDS])
@@ -78,7 +79,7 @@ class Plan:
 
 def plan(block: Block) -> Plan:
     """Equal to `block` up to a global phase. `and` and `unand` are taken as Toffolis."""
-    is_hadamard, operands, turns = _normalised(block)
+    is_hadamard, operands, turns = _normalised(unmasked(block))
     if not is_hadamard.any():
         return Plan((Run.on_locations(operands, turns),) if len(turns) else ())
     levels = _levels(is_hadamard, operands)

@@ -8,7 +8,7 @@ import pytest
 from qfunc import Bytes, UInt, algorithms, oracle
 from qfunc.algorithms import _progress, grover
 from qruntime import Machine, QHadamard, QPhase, Qreg, Simulator
-from qruntime.devices import PAPER_GATES, NoisyDevice, Recorder, Wrapper
+from qruntime.devices import CLIFFORD_T, PAPER_GATES, NoisyDevice, Recorder, Wrapper
 from tests.algorithms.helpers import DeadDevice, below
 
 FIVE = oracle(lambda x: x == 5, args=[UInt[3]])
@@ -146,3 +146,10 @@ def test_notebook_html_is_escaped():
     assert "b&#x27;&lt;&#x27;" in html
     assert "Toffolis" in html
     assert "(3, 3)" in algorithms.factor(9)._repr_html_()
+
+
+@pytest.mark.parametrize("gate_set", [CLIFFORD_T, PAPER_GATES])
+def test_ancillas_take_no_memory_once_toffolis_are_lowered(gate_set):
+    f = oracle(lambda a, b: 1 < a <= b and a * b == 143, args=[UInt[6]] * 2)
+    with Machine(Recorder(Simulator(seed=1, max_memory=2**24), gate_set=gate_set)):
+        assert grover(f, solutions=1, seed=1).value == (11, 13)

@@ -6,8 +6,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from qruntime._gates import KINDS
+from qruntime._gates import KINDS, Gate
 from qruntime._simulator import Simulator, folding, sparsity, state, table, transposition
+from qruntime.devices import CLIFFORD_T, PAPER_GATES, Bytecode
 from tests.simulator.reference import Pair, fourier, inverse, layer, mark, where_equal
 
 ANGLES = [0.5, 0.5, -0.5, 0.25, -0.125, 0.3, 1.0, 2.7]
@@ -73,6 +74,20 @@ def test_any_gates_with_measurements_between(seed):
             observe(rng, pair, some(rng, pair.lines)[:3])
         if rng.random() < 0.2:
             pair.run(inverse(gates))
+    pair.check_with_phases()
+
+
+@settings(max_examples=60)
+@given(SEEDS, st.sampled_from([CLIFFORD_T, PAPER_GATES]))
+def test_lowered_gates_with_faults_among_them(seed, gate_set):
+    rng = random.Random(seed)
+    pair = Pair(Simulator(seed), rng.randint(3, 6))
+    pair.run(random_gates(rng, pair.lines, 20))
+    gates = random_gates(rng, pair.lines, 20, angles=[0.5])
+    lowered = list(Bytecode.from_gates(map(Gate._make, gates)).lower(gate_set).gates())
+    for fault in random_gates(rng, pair.lines, rng.randint(0, 3)):
+        lowered.insert(rng.randint(0, len(lowered)), fault)
+    pair.run(lowered)
     pair.check_with_phases()
 
 
