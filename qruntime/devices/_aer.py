@@ -100,7 +100,11 @@ class AerDevice(Device):
         if new and self._method != "matrix_product_state" and not is_distributed:
             amplitude = 8 if self._backend.options.precision == "single" else 16
             doublings = 2 * width if self._method == "density_matrix" else width
-            _MEMORY.reserve(amplitude << doublings, f"Aer's {self._method} of {width} qubits")
+            try:
+                _MEMORY.reserve(amplitude << doublings, f"Aer's {self._method} of {width} qubits")
+            except MemoryError as error:
+                fix = 'ancillas count here, so compile oracles with optimize="qubits"'
+                raise MemoryError(f"{error}; {fix}") from None
         for location in new:
             self._qubits[location] = len(self._qubits)
 

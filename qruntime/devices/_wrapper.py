@@ -17,7 +17,7 @@ from qruntime._simulator import Simulator
 class Wrapper(Device):
     """Passes every call on to `inner`, by default a new simulator. Override those of interest.
 
-    It declares the gate set and capacity of `inner`, unless given its own.
+    It declares the gate set and capacity of `inner`, unless it is given or declares its own.
     """
 
     inner: Device
@@ -35,9 +35,12 @@ class Wrapper(Device):
             raise TypeError(f"gate_set must be a GateSet, not {type(gate_set).__name__}")
         capacity = optional(1, capacity, "capacity")
         self.inner = Simulator() if inner is None else inner
-        self.gate_set = self.inner.gate_set if gate_set is None else gate_set
-        limits = [limit for limit in (capacity, self.inner.capacity) if limit is not None]
-        self.capacity = min(limits, default=None)
+        if gate_set is not None:
+            self.gate_set = gate_set
+        elif not any("gate_set" in vars(each) for each in type(self).__mro__ if each is not Device):
+            self.gate_set = self.inner.gate_set
+        limits = capacity or self.capacity, self.inner.capacity
+        self.capacity = min((limit for limit in limits if limit is not None), default=None)
 
     def run(self, code: Bytecode) -> None:
         self.inner.run(code.lower(self.inner.gate_set))

@@ -25,6 +25,7 @@ from qruntime.devices import (
     NullDevice,
     Recorder,
     TimingModel,
+    Wrapper,
 )
 
 
@@ -189,3 +190,17 @@ def test_readout_errors_agree_in_every_view_and_leave_the_state():
 def test_bad_arguments(build, error, message):
     with pytest.raises(error, match=message):
         build()
+
+
+def test_a_wrapper_may_declare_its_gates_and_capacity_in_the_class():
+    class Small(Wrapper):
+        capacity, gate_set = 4, PAPER_GATES
+
+        def run(self, code):
+            self.names = {gate.name for gate in code.gates()}
+
+    with Machine(Small()) as machine:
+        QToffoli(1)(Qreg(3))
+        assert machine.device.names == {"h", "cphase"}
+        with pytest.raises(OutOfQubitsError):
+            Qreg(5)
