@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence, Sized
 from itertools import chain
 from typing import NamedTuple, TypeAlias
 
-from qfunc._logic.digits import trailing_zeros
+from qfunc._logic.digits import signed_digits, trailing_zeros
 from qfunc._logic.small_functions import MAX_VARIABLES, cheapest_recipe
 from qfunc._logic.xag import truth_variables
 from qfunc._words import Op, Output, Value, Word, is_boolean, reachable
@@ -122,8 +122,7 @@ class _Planner:
             needed = width - trailing_zeros(factor)
             if needed <= 0:
                 continue
-            # Distributing a factor of several digits over a sum would multiply the rows.
-            opens = value is root or (self.mergeable(value) and factor.bit_count() == 1)
+            opens = value is root or (self.mergeable(value) and _absorbs(value, factor, width))
             op, a, b = value.op, value.args[0], value.args[1 % len(value.args)]
             if opens and op in (Op.ADD, Op.SUB):
                 pending += (b, factor if op is Op.ADD else -factor), (a, factor)
@@ -201,6 +200,20 @@ class _Planner:
         for leaf in best.leaves if best else ():
             self.demand(leaf, width)
         return best
+
+
+def _absorbs(word: Word, factor: int, width: int) -> bool:
+    """Whether distributing a factor over the word's operands takes no more additions."""
+    if factor.bit_count() == 1:
+        return True
+    constants = [arg for arg in word.args if isinstance(arg, int)]
+    if word.op is not Op.MUL or not constants:
+        return bool(constants)
+
+    def additions(multiplier: int) -> int:
+        return sum(shift < width for _, shift in signed_digits(multiplier % (1 << width))) - 1
+
+    return additions(factor * constants[0]) <= additions(factor) + additions(constants[0])
 
 
 def _keeps_low_bits(word: Word, width: int) -> bool:

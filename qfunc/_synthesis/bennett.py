@@ -20,6 +20,12 @@ def bennett(network: Network, *, phase: bool) -> Circuit:
     return _Builder(network, phase).circuit()
 
 
+def and_origins(network: Network) -> list[Origin]:
+    """Where the ANDs come from, in the order that `bennett` writes them."""
+    origins = network.xag.origins
+    return [origins[node] for node in network.xag.cone(network.outputs) if node in origins]
+
+
 class _Builder:
     """Each node that is still to be read has a *form*: a set of lines whose XOR is its value.
 

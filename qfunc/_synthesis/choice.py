@@ -4,9 +4,13 @@ from __future__ import annotations
 
 from qfunc._collector import collector_paused
 from qfunc._logic import lower
-from qfunc._synthesis.bennett import bennett
+from qfunc._logic.tabulation import as_table
+from qfunc._synthesis.bennett import and_origins, bennett
+from qfunc._synthesis.checkpoints import with_checkpoints
 from qfunc._synthesis.circuit import Circuit
 from qfunc._words import Program
+
+_WIDEST_SURVEY = 64  # input bits; finding that few of them are used takes a pass over the network
 
 
 class TooFewQubits(Exception):
@@ -23,17 +27,29 @@ def synthesize(program: Program, *, phase: bool, optimize: str, max_qubits: int 
 
     With `max_qubits`, the fewest Toffolis that fit, whatever `optimize` says.
     """
-    plain = bennett(lower(program), phase=phase)
-    if optimize == "gates" and (max_qubits is None or plain.qubits <= max_qubits):
-        return plain
+    network = lower(program)
+    plain = bennett(network, phase=phase)
+    circuits = [plain]
+    # The table of a predicate is a list of its solutions, whose cost says nothing of a search.
+    # So it is an option only for a user who asks for few qubits.
+    may_tabulate = program.output_width > 1 or max_qubits is not None
+    if may_tabulate and program.input_width <= _WIDEST_SURVEY and (table := as_table(network)):
+        circuits.append(bennett(table, phase=phase))
+    cheapest = min(circuits, key=_cost_then_width)
+    if optimize == "gates" and (max_qubits is None or cheapest.qubits <= max_qubits):
+        return cheapest
     from qfunc._synthesis.narrow import candidates
 
-    narrow = candidates(program, phase=phase, max_qubits=max_qubits, baseline=plain.toffolis)
-    circuits = [plain, *narrow]
+    circuits += candidates(program, phase=phase, max_qubits=max_qubits, baseline=plain.toffolis)
     narrowest = min(circuits, key=lambda circuit: (circuit.qubits, circuit.toffolis))
     if max_qubits is None:
         return narrowest
     if narrowest.qubits > max_qubits:
         raise TooFewQubits(narrowest.qubits)
-    fitting = (circuit for circuit in circuits if circuit.qubits <= max_qubits)
-    return min(fitting, key=lambda circuit: (circuit.toffolis, circuit.qubits))
+    if squeezed := with_checkpoints(plain, and_origins(network), max_qubits):
+        circuits.append(squeezed)
+    return min((each for each in circuits if each.qubits <= max_qubits), key=_cost_then_width)
+
+
+def _cost_then_width(circuit: Circuit) -> tuple[int, int]:
+    return circuit.toffolis, circuit.qubits

@@ -117,6 +117,21 @@ def crc_by_table(data: Bytes[8]) -> UInt[32]:
     return crc
 
 
+def congruential_steps(x: UInt[32]) -> UInt[32]:
+    for _ in range(8):
+        x = (x * 1664525 + 1013904223) % 2**32
+    return x
+
+
+def sparse_factors(x: UInt[32]) -> UInt[32]:
+    """Two additions, where the product of the factors would take three."""
+    return x * 9 % 2**32 * 257
+
+
+def modular_inverse(x: UInt[8]) -> UInt[8]:
+    return pow(x, -1, 251) if x % 251 else 0
+
+
 @pytest.mark.parametrize(
     ("function", "toffolis"),
     [
@@ -126,10 +141,22 @@ def crc_by_table(data: Bytes[8]) -> UInt[32]:
         (add_or_subtract, 15),
         (repeated_conjuncts, 39),
         (crc_by_table, 0),
+        (congruential_steps, 91),
+        (sparse_factors, 51),
+        (modular_inverse, 81),
     ],
 )
 def test_idiom(function, toffolis):
     assert checked_toffolis(function) == toffolis
+
+
+def test_a_predicate_becomes_a_table_only_under_a_budget():
+    def factors(a: UInt[4], b: UInt[4]) -> bool:
+        return 1 < a <= b and a * b == 143
+
+    assert checked_toffolis(factors) == 42
+    assert [checked_toffolis(factors, max_qubits=n) for n in (16, 51, 1000)] == [7, 7, 7]
+    assert checked_toffolis(factors, optimize="qubits") == checked_toffolis(factors, max_qubits=10)
 
 
 def checked_toffolis(function, **options):

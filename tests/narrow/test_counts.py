@@ -100,7 +100,7 @@ def feistel(a: UInt[8], b: UInt[8], key: UInt[8], rounds) -> UInt[16]:
     ("function", "ancillas"),
     [
         (mixing_layers, 5),
-        (substitution_layers, 8),
+        (substitution_layers, 0),
         (chi_layers, 4),
         (shift_and_add, 3),
         (feistel, 8),
@@ -142,6 +142,13 @@ def test_more_qubits_buy_fewer_toffolis(name, budgets):
     costs = [oracle(getattr(workloads, name), max_qubits=n).cost() for n in budgets]
     assert all(cost.qubits <= n for cost, n in zip(costs, budgets, strict=True))
     assert all(wider.toffolis < cost.toffolis for cost, wider in pairwise(costs))
+
+
+def test_toffolis_rise_gradually_below_the_default_width():
+    circuits = [oracle(workloads.speck_key_search, max_qubits=n) for n in (726, 718, 653, 508)]
+    assert [f.cost().toffolis for f in circuits] == [661, 703, 773, 913]
+    assert circuits[-1].profile().total == 913
+    check(circuits[-1], *workloads.RARE_INPUTS[workloads.speck_key_search])
 
 
 @pytest.mark.parametrize("name", ["add32", "lt32", "eq_const32", "sat20", "sort4", "crc32"])

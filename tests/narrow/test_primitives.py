@@ -9,6 +9,7 @@ from qfunc._logic.xag import truth_variables
 from qfunc._synthesis.narrow.adders import Adder, Carry
 from qfunc._synthesis.narrow.chains import Chain
 from qfunc._synthesis.narrow.lookups import Lookup
+from qfunc._synthesis.narrow.permutations import Permutation
 from qfunc._synthesis.narrow.templates import line_literals
 from tests.narrow.checking import run_gates
 
@@ -134,6 +135,22 @@ def test_lookups(size, width):
             Lookup(entries, width, density == 1),
             lambda case, entries=entries: case ^ entries[case % len(entries)] << size,
         )
+
+
+@pytest.mark.parametrize(("size", "seed"), list(product(range(1, 5), range(8))))
+def test_permutations(size, seed):
+    entries = tuple(random.Random(seed).sample(range(1 << size), 1 << size))
+    permutation = Permutation(entries)
+    check(
+        permutation,
+        lambda case: sum((entries[case] >> j & 1) << at for j, at in enumerate(permutation.lines)),
+    )
+    assert permutation.template(1).toffolis <= 6
+
+
+def test_the_s_box_of_present_takes_four_toffolis_and_no_line():
+    permutation = Permutation(tuple(int(digit, 16) for digit in "c56b90ad3ef84712"))
+    assert (permutation.most, permutation.template(0).toffolis) == (0, 4)
 
 
 def test_toffoli_counts():

@@ -4,6 +4,9 @@ import random
 
 import pytest
 
+from qfunc._logic import lower
+from qfunc._synthesis.bennett import and_origins, bennett
+from qfunc._synthesis.checkpoints import with_checkpoints
 from qfunc._synthesis.narrow import candidates
 from qfunc._synthesis.narrow.assembly import assemble
 from qfunc._synthesis.narrow.recording import record
@@ -124,3 +127,18 @@ def test_the_smallest_budget_works_and_does_not_depend_on_the_request(seed):
     assert within(smallest - 1).qubits == smallest
     for budget in (smallest, smallest + 1, smallest + 6):
         assert within(budget).qubits <= budget
+
+
+@pytest.mark.parametrize("seed", range(200, 240))
+def test_checkpoints_in_the_default_circuit(seed):
+    program = random_program(random.Random(seed))
+    checker, network = Checker(program, samples=64), lower(program)
+    phase = program.output_width == 1 and seed % 2 == 0
+    plain = bennett(network, phase=phase)
+    for budget in range(plain.qubits, plain.width - 1, -max(plain.qubits // 12, 1)):
+        circuit = with_checkpoints(plain, and_origins(network), budget)
+        assert circuit or budget < plain.qubits
+        if circuit:
+            checker.check(circuit, phase)
+            assert circuit.qubits <= budget
+            assert circuit.toffolis <= 2 * plain.toffolis

@@ -7,7 +7,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from qfunc._logic import Arithmetic, Bits, Lowering, Network, Xag
-from qfunc._logic.xag import truth_variables
+from qfunc._logic.tabulation import table_entries
 from qfunc._synthesis.narrow.lookups import moebius
 from qfunc._synthesis.narrow.netlist import Cell, Kind, Netlist
 from qfunc._words import Program, Word
@@ -23,16 +23,12 @@ def tabulate(program: Program, lines: Sequence[int]) -> Netlist:
     """The program as one table on the input `lines`, which must be all that it depends on."""
     lowering = Lowering(program.graph, Arithmetic(Xag()))
     network = Network(lowering.xag, lowering.input_lines(), lowering.lower(program.outputs))
-    cases = range(1 << len(lines))
-    variables = dict(zip(lines, truth_variables(len(lines)), strict=True))
-    values = [variables.get(line, 0) for line in range(program.input_width)]
-    columns = network.evaluate(values, (1 << len(cases)) - 1)
-    entries = [sum((bits >> case & 1) << i for i, bits in enumerate(columns)) for case in cases]
+    entries = table_entries(network, lines)
     recorder = _Recorder(Xag())
-    inputs = [recorder.xag.input() for _ in values]
+    inputs = [recorder.xag.input() for _ in network.inputs]
     values_returned = (output.value for output in program.outputs)
     recorder.xag.origin = next((v.origin for v in values_returned if isinstance(v, Word)), None)
-    outputs = recorder.table([inputs[line] for line in lines], entries, len(columns))
+    outputs = recorder.table([inputs[line] for line in lines], entries, len(network.outputs))
     return recorder.netlist(inputs, outputs)
 
 

@@ -11,6 +11,7 @@ from qfunc._synthesis.narrow.erasure import Eraser
 from qfunc._synthesis.narrow.lookups import Lookup
 from qfunc._synthesis.narrow.moves import Exposure, Moves, parity_step
 from qfunc._synthesis.narrow.netlist import Cell, Kind, Netlist
+from qfunc._synthesis.narrow.permutations import MAX_PERMUTED_BITS, Permutation
 from qfunc._synthesis.narrow.steps import Apply, Step, Wire
 from qfunc._synthesis.narrow.sums import Accumulator, choose_first_row, multiplied_row
 from qfunc._synthesis.narrow.temporaries import Reach, find_temporaries, is_shared
@@ -174,12 +175,20 @@ class Scheduler:
             self._store_xor(cell)
         elif cell.kind is Kind.SUM:
             self._store_sum(cell)
+        elif self._replaces_its_index(cell) and len(cell.outputs) <= MAX_PERMUTED_BITS:
+            self._permute(cell)
         else:
             targets = [next(self.wires) for _ in cell.outputs]
             self.steps.append(self.moves.evaluate(cell, targets, fresh=True))
             if cell.kind is Kind.TABLE and self._replaces_its_index(cell):
                 self._erase_index(cell, targets)
             self._finish(cell, targets, self._retire(cell))
+
+    def _permute(self, cell: Cell) -> None:
+        permutation = Permutation(tuple(cell.entries))
+        index = [self._overwrite(bit) for bit in cell.rows[0]]
+        self.steps.append(Step([Apply(permutation, index, cell.origin)], index))
+        self._finish(cell, [index[line] for line in permutation.lines], self._retire(cell))
 
     def _erase_index(self, cell: Cell, results: Sequence[Wire]) -> None:
         inverse = sorted(range(len(cell.entries)), key=cell.entries.__getitem__)

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain, islice
 
 from qfunc._logic import lower
+from qfunc._logic.tabulation import MAX_TABLE_INPUTS
 from qfunc._synthesis.circuit import Circuit
 from qfunc._synthesis.narrow.assembly import assemble
 from qfunc._synthesis.narrow.emission import Tape
@@ -30,7 +31,6 @@ _STYLES = (
 )
 # Small programs get every style; for a large one, the time goes on the first few.
 _CELL_BUDGET = 40_000
-_LARGEST_TABLE = 12
 
 
 def candidates(
@@ -69,7 +69,7 @@ def all_plans(program: Program, netlist: Netlist) -> Iterator[Plan]:
     used = {*reads, *(literal & -2 for literal in netlist.outputs)}
     lines = [line for line, node in enumerate(netlist.inputs) if node in used]
     # A table takes up to a Toffoli an entry, so a large one pays only against much arithmetic.
-    if len(lines) <= _LARGEST_TABLE and 1 << len(lines) <= 2 * TOFFOLI_FACTOR * len(reads):
+    if len(lines) <= MAX_TABLE_INPUTS and 1 << len(lines) <= 2 * TOFFOLI_FACTOR * len(reads):
         table = tabulate(program, lines)
         yield Plan(table, table.components(), _STYLES[0])
 
@@ -115,4 +115,11 @@ def _narrowest(plans: list[Plan], baseline: int) -> Tape | None:
             else:
                 works = trial
         found.append(plan.fit(works))
-    return min(found, key=_width_then_cost, default=None)
+    if not found:
+        return None
+    # A plan that borrowed a line, or that stopped at a stride, may be cheaper at the same width.
+    narrowest = min(found, key=_width_then_cost)
+    ancillas = narrowest.qubits - plans[0].inputs - plans[0].outputs
+    refitted = [plan.fit(ancillas) for plan in plans if plan.least <= ancillas]
+    tapes = [narrowest, *(tape for tape in refitted if tape.toffolis <= toffolis)]
+    return min(tapes, key=_width_then_cost)
