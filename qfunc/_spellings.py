@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import operator
 from collections.abc import Callable
-from typing import Annotated, Any, TypeAlias, get_args, get_origin
+from typing import Annotated, Any, NoReturn, TypeAlias, get_args, get_origin
 
 from qfunc._types import ArrayType, BoolType, BytesType, IntType, TupleType, Type
 
@@ -27,6 +27,9 @@ class TypeFamily:
 
     def __getitem__(self, key: Any) -> Type:
         return self._build(key)
+
+    def __call__(self, *_: object) -> NoReturn:
+        raise TypeError(f"{self} must have its size in square brackets, as in {self.example}")
 
 
 def as_type(spelling: object) -> Type:

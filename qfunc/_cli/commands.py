@@ -35,6 +35,8 @@ def run(options: Namespace) -> Outcome:
     if output and target.path.exists() and Path(output).exists() and target.path.samefile(output):
         raise UsageError(f"the output must be another file than the target, not {output}")
     f = target.load()
+    if f._formula and _given(options, "on_error"):
+        raise UsageError("--on-error is for Python functions, since a formula never raises")
     if changed := _given(options, "optimize", "max_qubits", "on_error", *LIMITS):
         f = oracle(f, **changed)
     for name, value in options.bind:

@@ -63,6 +63,12 @@ class Compilation:
             program.graph.max_toffolis = graph.max_toffolis
         return cls(interface, options, program, BoolType(), lambda: False)
 
+    def synthesised_as(self, options: Options) -> Compilation:
+        """The same program under these options, with the circuits if they still apply."""
+        if options == self.options:
+            return self
+        return replace(self, options=options, _circuits={}, _ops={})
+
     @property
     def is_predicate(self) -> bool:
         """A tuple or list of one bit is not: Python takes it as true whatever it holds."""

@@ -86,6 +86,8 @@ class _OracleMaker:
         """
         from qfunc._formats import read_expression
 
+        if "var_order" in options:
+            raise TypeError("Qiskit's option 'var_order' is called 'variables' here")
         _check(options, CircuitKeywords)
         return _of_formula(read_expression(text, variables))._updated(options)
 

@@ -51,6 +51,9 @@ class Oracle(OracleCallee):
     @entry_point
     def __call__(self, /, *args: Any, **kwargs: Any) -> Any:
         """Run the function in Python. Its result wraps to the return type, as in the circuit."""
+        if args and type(args[0]).__name__ == "Qreg":  # by name, so as not to import the runtime
+            name = self.__name__
+            raise TypeError(f"`{name}` takes Python values; to act on a register, call `{name}.op`")
         return self._interface.call(args, kwargs)
 
     @property
@@ -87,7 +90,8 @@ class Oracle(OracleCallee):
         """|x> -> |f(x)> for a bijection. It costs U_f and the inverse's U together.
 
         `inverse` is an oracle, or a plain function that needs no annotations. That it undoes this
-        function is proved for every input; otherwise there is a `CompileError`.
+        function is proved for every input; otherwise there is a `CompileError`. This oracle's
+        `optimize` and `max_qubits` hold for both.
         """
         from qfunc._oracle import inplace
 
@@ -95,7 +99,7 @@ class Oracle(OracleCallee):
         inplace.check_widths(forward)
         if not isinstance(inverse, Oracle):
             inverse = Oracle(inplace.mirrored(inverse, forward), self._options)
-        return inplace.inplace_op(forward, inverse._compiled())
+        return inplace.inplace_op(forward, inverse._compiled().synthesised_as(self._options))
 
     def bind(self, /, **values: object) -> Oracle:
         """A new oracle in which these parameters are constants and take no lines."""

@@ -77,7 +77,7 @@ class Profile:
         cells = []
         for filename, lineno, toffolis, source in self.rows[:_MOST_SHOWN]:
             place = printable(f"{os.path.basename(filename)}:{lineno}") if filename else "-"
-            text = shorten(printable(source), _LONGEST_SOURCE)
+            text = shorten(printable(source), _LONGEST_SOURCE) if filename else "(on no one line)"
             cells.append((f"{toffolis:,}", f"{toffolis / total:.0%}", place, text))
         if rest := self.rows[_MOST_SHOWN:]:
             toffolis = sum(row.toffolis for row in rest)

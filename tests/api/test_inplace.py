@@ -56,7 +56,18 @@ def test_a_wrong_inverse_is_refused_with_the_one_input_that_shows_it():
     assert caught.value.witness == (123456788,)
 
 
+def modular_times(x: UInt[32], k, n) -> UInt[32]:
+    return x * k % n if x < n else x
+
+
 def test_an_unproved_inverse_is_refused():
+    k, n = 0x9E3779B9, 2**32 - 5
+    f = oracle(modular_times, max_conflicts=10).bind(n=n)
+    with pytest.raises(CompileError, match=r"(?s)cannot prove.*max_conflicts"):
+        f.bind(k=k).inplace_op(f.bind(k=pow(k, -1, n)))
+
+
+def test_a_wide_odd_multiplier_needs_no_solver():
     k = 0x9E3779B97F4A7C15
     f = oracle(lambda x: (x ^ x >> 32) * k, args=[UInt[64]], returns=UInt[64], max_conflicts=10)
 
@@ -64,8 +75,14 @@ def test_an_unproved_inverse_is_refused():
         x = y * pow(k, -1, 2**64) % 2**64
         return x ^ x >> 32
 
-    with pytest.raises(CompileError, match=r"(?s)cannot prove.*max_conflicts"):
-        f.inplace_op(inverse)
+    assert run_classically(f.inplace_op(inverse), 3**40)[0] == f(3**40)
+
+
+def test_the_budget_of_qubits_holds_for_the_inverse_too():
+    inverse = oracle(lambda y: y * 171, args=[UInt[8]], returns=UInt[8])
+    op = oracle(lambda x: x * 3, args=[UInt[8]], returns=UInt[8], max_qubits=17).inplace_op(inverse)
+    assert op.cost().qubits <= 17 < inverse.cost().qubits
+    assert permutation(op) == [x * 3 % 256 for x in range(256)]
 
 
 def test_widths_must_agree():

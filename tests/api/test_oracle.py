@@ -83,6 +83,9 @@ def test_registers_take_encoded_values():
         (lambda: oracle(add, on_error=None), "not None"),
         (lambda: oracle(add, on_error=(1, 2)), "on_error does not suit the return type"),
         (lambda: oracle.from_expression("a", returns=u2), "no option 'returns'"),
+        (lambda: oracle.from_expression("a", var_order=["a"]), "called 'variables' here"),
+        (lambda: add(Qreg(5)), "to act on a register, call `add.op`"),
+        (lambda: UInt(8), r"in square brackets, as in UInt\[8\]"),
         (lambda: bit_oracle(abs, 0, 1), "must be at least 1, not 0"),
     ],
 )

@@ -17,6 +17,7 @@ from qfunc import Oracle, VerificationError
         ("cost missing.cnf", 2, "cannot read missing.cnf: No such file"),
         ("cost .", 2, "cannot read .: Is a directory"),
         ("cost formula.cnf:f", 2, "a DIMACS file has no functions"),
+        ("cost formula.cnf --on-error 0", 2, "a formula never raises"),
         ("cost puzzle.py:factor", 2, "has no function 'factor'; it has factors"),
         ("cost puzzle.py:", 2, "has no function ''"),
         ("cost puzzle.py:__name__", 2, "must be a function, not str"),

@@ -1,7 +1,5 @@
 """Compiling one program in every mode, and comparing it with CPython on every input."""
 
-from dataclasses import replace
-
 from qfunc import CompileError, oracle
 from qfunc._verification import Checker
 
@@ -53,8 +51,7 @@ def fails(f, args):
 def check_circuits(compilation, **options):
     """U_f and, for a predicate, P_f. Gives the most qubits that either takes."""
     # The options only reach synthesis, so the modes share one run of the front end.
-    options = compilation.options.updated(options)
-    compilation = replace(compilation, options=options, _circuits={}, _ops={})
+    compilation = compilation.synthesised_as(compilation.options.updated(options))
     Checker.of(compilation).check(range(1 << compilation.interface.arguments.width))
     return max(circuit.qubits for circuit in compilation._circuits.values())
 
