@@ -6,7 +6,6 @@ message on purpose, rewrite them with `UPDATE_SNAPSHOTS=1 pytest tests/frontend/
 
 import os
 import re
-import sys
 from pathlib import Path
 
 import pytest
@@ -17,15 +16,6 @@ from tests.frontend.checking import refusal
 
 SNAPSHOTS = sorted((Path(__file__).parent / "diagnostics").glob("*.txt"))
 RULE = "-" * 20 + "\n"
-
-
-@pytest.fixture(autouse=True)
-def default_recursion_limit():
-    """One snapshot shows it, and some libraries raise it when they are imported."""
-    before = sys.getrecursionlimit()
-    sys.setrecursionlimit(1000)
-    yield
-    sys.setrecursionlimit(before)
 
 
 @pytest.mark.parametrize("path", SNAPSHOTS, ids=lambda path: path.stem)

@@ -22,11 +22,8 @@ RECURSIONS = [
 
 
 @pytest.fixture(autouse=True)
-def low_limit():
-    before = sys.getrecursionlimit()
+def low_limit(default_recursion_limit):
     sys.setrecursionlimit(500)
-    yield
-    sys.setrecursionlimit(before)
 
 
 def deepest(world):
