@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -113,7 +113,7 @@ def _signals(steps: _Steps) -> list[int]:
     return signals
 
 
-def xor_span(signals: Sequence[int]) -> list[int]:
+def xor_span(signals: Iterable[int]) -> list[int]:
     """The truth table of each XOR of the signals, indexed by mask."""
     span = [0]
     for signal in signals:

@@ -13,6 +13,7 @@ from itertools import combinations, product
 from operator import and_
 from typing import NamedTuple, TypeAlias
 
+from qfunc._logic.small_functions import xor_span
 from qfunc._logic.xag import truth_variables
 from qfunc._synthesis.narrow.chains import write_chain
 from qfunc._synthesis.narrow.templates import Primitive, Writer, line_literals
@@ -59,7 +60,7 @@ class Permutation(Primitive):
             """Bring each function, or its complement, onto a line of its own."""
             lines: list[int] = []
             for function in functions:
-                sums = _subset_sums(held)
+                sums = xor_span(held)
                 subset = sums.index(function if function in sums else function ^ self.ones)
                 sources = [line for line in range(self.arity) if subset >> line & 1]
                 lines.append(next(line for line in sources if line not in lines))
@@ -86,16 +87,8 @@ class Permutation(Primitive):
         return lines
 
 
-def _subset_sums(basis: Iterable[int]) -> list[int]:
-    """Item i is the XOR of the members that the bits of i choose."""
-    sums = [0]
-    for member in basis:
-        sums += [total ^ member for total in sums]
-    return sums
-
-
 def _span(basis: Iterable[int]) -> _Space:
-    return frozenset(_subset_sums(basis))
+    return frozenset(xor_span(basis))
 
 
 @cache
