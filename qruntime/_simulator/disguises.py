@@ -6,7 +6,6 @@ the state.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -24,25 +23,22 @@ _ROUNDING_ERROR = 1e-14
 
 def unmasked(block: Block) -> Block:
     """An equal block, less the Hadamards of each short stretch that is classical as a whole."""
-    if np.count_nonzero(block.codes == H) < 2:
-        return block
-    rows = list(block.rows())
-    result: list[Row] = []
-    start = 0
-    while start < len(rows):
-        found = _classical_stretch(rows, start) if rows[start][0] == H else None
-        plain, length = found or ([rows[start]], 1)
-        result += plain
-        start += length
-    return Block.from_rows(result)
+    parts: list[Block] = []
+    done = 0
+    for start in np.flatnonzero(block.codes == H).tolist():
+        if start >= done and (found := _classical_stretch(block, start)):
+            plain, length = found
+            parts += block.take(slice(done, start)), Block.from_rows(plain)
+            done = start + length
+    return Block.concatenate([*parts, block.take(slice(done, None))]) if parts else block
 
 
-def _classical_stretch(rows: Sequence[Row], start: int) -> tuple[list[Row], int] | None:
+def _classical_stretch(block: Block, start: int) -> tuple[list[Row], int] | None:
     """Classical gates for the shortest stretch from a Hadamard that has them, and its length."""
     numbers: dict[int, int] = {}
     opened: set[int] = set()
     stretch = []
-    for code, lines, turns in rows[start : start + _MOST_GATES]:
+    for code, lines, turns in block.take(slice(start, start + _MOST_GATES)).rows():
         stretch.append((code, tuple(numbers.setdefault(i, len(numbers)) for i in lines), turns))
         if len(numbers) > _MOST_LINES:
             break
