@@ -22,6 +22,7 @@ from qruntime._gates import (
     KINDS,
     PHASE,
     SWAP,
+    TOFFOLIS,
     UNAND,
     H,
     Row,
@@ -103,7 +104,7 @@ def _fewest_toffolis(
 
 
 def _toffolis(block: Block) -> int:
-    return int(np.isin(block.codes, (AND, CCX, CCPHASE)).sum())
+    return int(np.isin(block.codes, TOFFOLIS).sum())
 
 
 def _assign_lanes(

@@ -9,7 +9,7 @@ import numpy as np
 
 from qruntime._block import Block
 from qruntime._flatten import flatten
-from qruntime._gates import AND, CCPHASE, CCX, CPHASE, CX, GPHASE, KINDS, PHASE, UNAND
+from qruntime._gates import CCPHASE, CPHASE, CX, GPHASE, KINDS, PHASE, TOFFOLIS, UNAND
 from qruntime._nodes import Leaf, Node, Placed, fold, post_order
 from qruntime._schedule import slice_numbers, weighted_depth
 
@@ -101,7 +101,7 @@ class Cost:
 
     def _toffoli_codes(self) -> tuple[int, ...]:
         priced = self._is_unitary and self._counts["unand"]
-        return (AND, UNAND, CCX, CCPHASE) if priced else (AND, CCX, CCPHASE)
+        return (*TOFFOLIS, UNAND) if priced else TOFFOLIS
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Cost):

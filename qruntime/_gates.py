@@ -36,6 +36,7 @@ KINDS = (
     GateKind("ccphase", 3, CCPHASE, is_phase=True),
 )
 CODES = {kind.name: code for code, kind in enumerate(KINDS)}
+TOFFOLIS = AND, CCX, CCPHASE  # an `unand` is free where it may measure
 
 #: A gate as the passes handle it: (code, lines, turns).
 Row = tuple[int, tuple[int, ...], float]

@@ -7,7 +7,7 @@ from qfunc._logic import lower
 from qfunc._logic.tabulation import as_table
 from qfunc._synthesis.bennett import and_origins, bennett
 from qfunc._synthesis.checkpoints import with_checkpoints
-from qfunc._synthesis.circuit import Circuit
+from qfunc._synthesis.circuit import BY_QUBITS, BY_TOFFOLIS, Circuit
 from qfunc._words import Program
 
 _WIDEST_SURVEY = 64  # input bits; finding that few of them are used takes a pass over the network
@@ -35,21 +35,17 @@ def synthesize(program: Program, *, phase: bool, optimize: str, max_qubits: int 
     may_tabulate = program.output_width > 1 or max_qubits is not None
     if may_tabulate and program.input_width <= _WIDEST_SURVEY and (table := as_table(network)):
         circuits.append(bennett(table, phase=phase))
-    cheapest = min(circuits, key=_cost_then_width)
+    cheapest = min(circuits, key=BY_TOFFOLIS)
     if optimize == "gates" and (max_qubits is None or cheapest.qubits <= max_qubits):
         return cheapest
     from qfunc._synthesis.narrow import candidates
 
     circuits += candidates(program, phase=phase, max_qubits=max_qubits, baseline=plain.toffolis)
-    narrowest = min(circuits, key=lambda circuit: (circuit.qubits, circuit.toffolis))
+    narrowest = min(circuits, key=BY_QUBITS)
     if max_qubits is None:
         return narrowest
     if narrowest.qubits > max_qubits:
         raise TooFewQubits(narrowest.qubits)
     if squeezed := with_checkpoints(plain, and_origins(network), max_qubits):
         circuits.append(squeezed)
-    return min((each for each in circuits if each.qubits <= max_qubits), key=_cost_then_width)
-
-
-def _cost_then_width(circuit: Circuit) -> tuple[int, int]:
-    return circuit.toffolis, circuit.qubits
+    return min((each for each in circuits if each.qubits <= max_qubits), key=BY_TOFFOLIS)

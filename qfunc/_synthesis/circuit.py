@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +14,10 @@ from qruntime._block import NO_LINE, Block
 from qruntime._gates import AND, CCPHASE, CPHASE, CX, GPHASE, KINDS, PHASE, X
 
 _IS_PHASE = np.array([kind.is_phase for kind in KINDS])
+
+# The two orders in which candidates are ranked.
+BY_TOFFOLIS = attrgetter("toffolis", "qubits")
+BY_QUBITS = attrgetter("qubits", "toffolis")
 
 
 class Stage(NamedTuple):

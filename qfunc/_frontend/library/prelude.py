@@ -116,7 +116,7 @@ def pop_item(mapping: Any, last: Any) -> Any:
     return key, mapping.pop(key)
 
 
-def move_to_end(mapping: Any, key: Any, last: Any = True) -> None:
+def move_to_end(mapping: Any, key: Any, last: Any) -> None:
     value = mapping[key]
     keys = list(mapping)
     key = keys[keys.index(key)]  # the one that is stored may be of another type

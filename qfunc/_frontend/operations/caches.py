@@ -125,7 +125,7 @@ def _local(vm: Machine, cached: Cached, args: Sequence[Any], kwargs: Mapping[str
 
 
 def _is_own_key(value: Any) -> bool:
-    return kind_of(value) in (int, str)
+    return kind_of(value) in lookalikes.OWN_KEYS
 
 
 def _check_held_results(vm: Machine, cached: Cached) -> None:

@@ -22,6 +22,9 @@ if TYPE_CHECKING:
 Typing: TypeAlias = frozenset[tuple[Hashable, type]]
 """The types in a key, each with its place. Only types at one place can be mistaken."""
 
+OWN_KEYS = int, str
+"""A lone argument of these types is its own key, where anything else is wrapped in a tuple."""
+
 
 class Keys:
     """The types that one cache has been given."""
@@ -37,8 +40,7 @@ class Keys:
         found: set[tuple[Hashable, type]] = set()
         for index, value in enumerate((*args, *kwargs.values())):
             for kind, option in _cases(value):
-                # A lone int or str is its own key, where anything else is wrapped in a tuple.
-                is_bare = len(args) == 1 and not kwargs and kind in (int, str)
+                is_bare = len(args) == 1 and not kwargs and kind in OWN_KEYS
                 place = len(args), tuple(kwargs), index, kind if self.is_typed or is_bare else None
                 found.update(_places(vm, place, kind, option))
         return frozenset(found)

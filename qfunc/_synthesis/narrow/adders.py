@@ -1,8 +1,8 @@
 """Adding in place and comparing, with any number of clean lines.
 
 A carry sits either on a clean line, for one Toffoli (Gidney, arXiv:1709.06648), or on the line of
-the addend bit below it, for two (Cuccaro et al., quant-ph/0410184). Where there is
-neither, as in adding a constant, some carries are dropped and computed again.
+the addend bit below it, for two (Cuccaro et al., quant-ph/0410184). Where there is neither, as in
+adding a constant, some carries are dropped and computed again.
 """
 
 from __future__ import annotations

@@ -7,7 +7,7 @@ from itertools import chain, islice
 
 from qfunc._logic import lower
 from qfunc._logic.tabulation import MAX_TABLE_INPUTS
-from qfunc._synthesis.circuit import Circuit
+from qfunc._synthesis.circuit import BY_QUBITS, BY_TOFFOLIS, Circuit
 from qfunc._synthesis.narrow.assembly import assemble
 from qfunc._synthesis.narrow.emission import Tape
 from qfunc._synthesis.narrow.netlist import Netlist
@@ -78,21 +78,19 @@ def _styles(netlist: Netlist) -> Sequence[Style]:
     return _STYLES[: max(_CELL_BUDGET // (len(netlist.cells) + 1), 1)]
 
 
-def _width_then_cost(tape: Tape) -> tuple[int, int]:
-    return tape.qubits, tape.toffolis
+def _fitted(plans: Iterable[Plan], ancillas: int) -> Iterator[Tape]:
+    return (plan.fit(ancillas) for plan in plans if plan.least <= ancillas)
 
 
 def _cheapest(plans: list[Plan], reserves: Iterable[Plan], qubits: int) -> Tape:
-    narrowest = min((plan.fit(plan.least) for plan in plans), key=_width_then_cost)
+    narrowest = min((plan.fit(plan.least) for plan in plans), key=BY_QUBITS)
     if narrowest.qubits > qubits:
         return narrowest
     ancillas = qubits - plans[0].inputs - plans[0].outputs
     if ancillas > 2 * min(plan.least for plan in plans):
         plans = [*plans, *reserves]
-    tapes = [narrowest, *(plan.fit(ancillas) for plan in plans if plan.least <= ancillas)]
-    return min(
-        (tape for tape in tapes if tape.qubits <= qubits), key=lambda t: (t.toffolis, t.qubits)
-    )
+    tapes = [narrowest, *_fitted(plans, ancillas)]
+    return min((tape for tape in tapes if tape.qubits <= qubits), key=BY_TOFFOLIS)
 
 
 def _narrowest(plans: list[Plan], baseline: int) -> Tape | None:
@@ -118,8 +116,7 @@ def _narrowest(plans: list[Plan], baseline: int) -> Tape | None:
     if not found:
         return None
     # A plan that borrowed a line, or that stopped at a stride, may be cheaper at the same width.
-    narrowest = min(found, key=_width_then_cost)
+    narrowest = min(found, key=BY_QUBITS)
     ancillas = narrowest.qubits - plans[0].inputs - plans[0].outputs
-    refitted = [plan.fit(ancillas) for plan in plans if plan.least <= ancillas]
-    tapes = [narrowest, *(tape for tape in refitted if tape.toffolis <= toffolis)]
-    return min(tapes, key=_width_then_cost)
+    tapes = [narrowest, *(tape for tape in _fitted(plans, ancillas) if tape.toffolis <= toffolis)]
+    return min(tapes, key=BY_QUBITS)
